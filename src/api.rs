@@ -6,7 +6,8 @@ use crate::analysis::ExtraRunObserver;
 use crate::host::{FileAccessLevel, HostSyscallHandler, ScriptedInput};
 use crate::isa::{Address, Register};
 use crate::machine::{
-    AfterPrint, Machine, OutputStream, OutsideWorld, RunNotice, Step, WorldReply, WorldRequest,
+    ContinueOrYieldAfterPrint, Machine, OutputStream, OutsideWorld, RunNotice, Step, WorldReply,
+    WorldRequest,
 };
 use crate::project::{
     BatchRunDriver, Project, RunEnd, RunnableProgram, SourcePathOrText, run_to_end,
@@ -135,11 +136,15 @@ impl OutsideWorld for ScriptedWorld<'_> {
         self.host.handle_request(&request).or_else(|| Some(self.input.handle_request(&request)))
     }
 
-    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> AfterPrint {
+    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> ContinueOrYieldAfterPrint {
         if stream == OutputStream::Output {
             self.output.extend(bytes);
         }
-        if self.output.len() > MAX_OUTPUT_BYTES { AfterPrint::Yield } else { AfterPrint::Continue }
+        if self.output.len() > MAX_OUTPUT_BYTES {
+            ContinueOrYieldAfterPrint::Yield
+        } else {
+            ContinueOrYieldAfterPrint::Continue
+        }
     }
 
     fn note(&mut self, _: Address, _: RunNotice) {}

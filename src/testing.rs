@@ -2,7 +2,7 @@
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::debug::{Debugger, DebuggerEvent, RunProgress};
+use crate::debug::{Debugger, DebuggerEvent, NextActionAfterSlice};
 use crate::isa::Register;
 use crate::machine::{Machine, MachineStop, NullWorld, WorldReply};
 use crate::project::{BuildError, Project, RunnableProgram, SourcePathOrText, UserOptions};
@@ -67,14 +67,14 @@ pub fn command(debugger: &mut Debugger, line: &str, input: &str) -> String {
     let mut lines = input.split_inclusive('\n');
     loop {
         match debugger.run_slice(50_000) {
-            RunProgress::Idle | RunProgress::Paused(_) => break,
-            RunProgress::Waiting => {
+            NextActionAfterSlice::Idle | NextActionAfterSlice::Paused(_) => break,
+            NextActionAfterSlice::Waiting => {
                 debugger.session_mut().unwrap().provide_input(WorldReply::from_line(
                     lines.next().unwrap_or("").as_bytes(),
                     false,
                 ));
             }
-            RunProgress::Busy | RunProgress::Sleep(_) => {}
+            NextActionAfterSlice::Busy | NextActionAfterSlice::Sleep(_) => {}
         }
     }
     let said =

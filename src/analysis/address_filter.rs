@@ -7,12 +7,12 @@ const BUCKETS: usize = 1024;
 /// A set of instruction addresses that is very quick to query, but has a few false positives.
 /// Addresses that are a multiple of 4 KB apart count as the same.
 #[derive(Clone, Debug, PartialEq)]
-pub struct AddressFilter {
+pub struct InstructionAddressFilter {
     /// For each instruction, the distance in instructions to the next member, up to 255.
     gaps: [u8; BUCKETS],
 }
 
-impl Default for AddressFilter {
+impl Default for InstructionAddressFilter {
     fn default() -> Self {
         Self::EMPTY
     }
@@ -23,7 +23,7 @@ fn bucket(address: Address) -> usize {
     address.0 as usize / 4 % BUCKETS
 }
 
-impl AddressFilter {
+impl InstructionAddressFilter {
     pub const EMPTY: Self = Self { gaps: [u8::MAX; BUCKETS] };
     pub const FULL: Self = Self { gaps: [0; BUCKETS] };
 
@@ -46,7 +46,7 @@ impl AddressFilter {
     }
 }
 
-impl FromIterator<Address> for AddressFilter {
+impl FromIterator<Address> for InstructionAddressFilter {
     fn from_iter<I: IntoIterator<Item = Address>>(addresses: I) -> Self {
         let mut filter = Self::EMPTY;
         filter.extend(addresses);
@@ -54,7 +54,7 @@ impl FromIterator<Address> for AddressFilter {
     }
 }
 
-impl Extend<Address> for AddressFilter {
+impl Extend<Address> for InstructionAddressFilter {
     fn extend<I: IntoIterator<Item = Address>>(&mut self, addresses: I) {
         for address in addresses {
             for distance in 0..u8::MAX {
@@ -83,7 +83,7 @@ mod tests {
         fn a_gap_ends_at_the_next_member(words in prop::collection::vec(0..3000u32, 0..12)) {
             let (some, others) = words.split_at(words.len() / 2);
             let [mut filter, other] = [some, others].map(|words| {
-                words.iter().map(|word| Address(4 * word)).collect::<AddressFilter>()
+                words.iter().map(|word| Address(4 * word)).collect::<InstructionAddressFilter>()
             });
             filter.add(&other);
             for from in 0..1024 {

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use crate::isa::{Address, InstructionClass, Op};
 use crate::machine::{
-    AfterPrint, Machine, MachineStop, OutputStream, OutsideWorld, RunNotice, Step, WorldReply,
-    WorldRequest,
+    ContinueOrYieldAfterPrint, Machine, MachineStop, OutputStream, OutsideWorld, RunNotice, Step,
+    WorldReply, WorldRequest,
 };
 
 /// The speed of MARS with its tools open. Students tuned their games to this speed.
@@ -34,9 +34,9 @@ impl OutsideWorld for DryRunWorld {
         matches!(request, WorldRequest::Time { .. }).then_some(WorldReply::Usual)
     }
 
-    fn print(&mut self, _: OutputStream, _: &[u8]) -> AfterPrint {
+    fn print(&mut self, _: OutputStream, _: &[u8]) -> ContinueOrYieldAfterPrint {
         self.has_output = true;
-        AfterPrint::Continue
+        ContinueOrYieldAfterPrint::Continue
     }
 
     fn note(&mut self, _: Address, _: RunNotice) {}

@@ -13,7 +13,7 @@ pub mod shadow;
 mod trace_writer;
 mod tracking;
 
-pub use address_filter::AddressFilter;
+pub use address_filter::InstructionAddressFilter;
 pub use bitmap::{
     BitmapCommentSettings, PixelSize, ResolvedBitmapSettings, RgbImage, brightness, detect_drawing,
 };
@@ -25,7 +25,7 @@ pub use models::branch_predictor::{BranchPredictor, PredictionScheme, PredictorT
 pub use models::cache::{CacheConfig, CacheModel};
 pub use models::pipeline::{BranchStage, InstructionTiming, PipelineConfig, PipelineModel};
 pub use models::profile::ExecutionProfile;
-pub use models::{ModelConfig, ModelKind, PerformanceModels};
+pub use models::{PerformanceModelKind, PerformanceModelSettings, PerformanceModels};
 pub use observer::{AnalysisObserver, ExtraRunObserver, ForwardRunAnalyses};
 pub use trace_writer::{TraceFormat, TraceWriter};
 pub use tracking::CallAndTagTracker;

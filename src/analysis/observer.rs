@@ -2,8 +2,8 @@
 
 use super::checks::CheckContext;
 use super::{
-    AddressFilter, CallAndTagTracker, CheckFinding, FastCallAndTagTracker, MistakeChecker,
-    PerformanceModels,
+    CallAndTagTracker, CheckFinding, FastCallAndTagTracker, InstructionAddressFilter,
+    MistakeChecker, PerformanceModels,
 };
 use crate::isa::{Address, Instruction};
 use crate::machine::{
@@ -21,8 +21,8 @@ pub trait ExtraRunObserver {
     }
 
     /// The instructions before which to call [`Self::before_marked`].
-    fn marked(&self) -> &AddressFilter {
-        &AddressFilter::EMPTY
+    fn marked(&self) -> &InstructionAddressFilter {
+        &InstructionAddressFilter::EMPTY
     }
 
     /// Called before each marked instruction, and before a few others.
@@ -45,7 +45,7 @@ pub struct AnalysisObserver<'a, H: ?Sized> {
     models: &'a mut PerformanceModels,
     hook: Option<&'a mut H>,
     /// The instructions that the checker or the hook has marked.
-    marked: AddressFilter,
+    marked: InstructionAddressFilter,
 }
 
 impl<'a, H: ExtraRunObserver + ?Sized> AnalysisObserver<'a, H> {
@@ -55,14 +55,18 @@ impl<'a, H: ExtraRunObserver + ?Sized> AnalysisObserver<'a, H> {
         models: &'a mut PerformanceModels,
         hook: Option<&'a mut H>,
     ) -> Self {
-        let mut observer = Self { tracker, checker, models, hook, marked: AddressFilter::EMPTY };
+        let mut observer =
+            Self { tracker, checker, models, hook, marked: InstructionAddressFilter::EMPTY };
         observer.collect_marks();
         observer
     }
 
     #[inline(never)]
     fn collect_marks(&mut self) {
-        self.marked = self.hook.as_ref().map_or(AddressFilter::EMPTY, |hook| hook.marked().clone());
+        self.marked = self
+            .hook
+            .as_ref()
+            .map_or(InstructionAddressFilter::EMPTY, |hook| hook.marked().clone());
         if let Some(checker) = &self.checker {
             self.marked.add(checker.marked());
         }

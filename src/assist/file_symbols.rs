@@ -10,7 +10,7 @@ use crate::program::FileId;
 
 /// What a line does with a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum OccurrenceRole {
+pub enum NameOccurrenceRole {
     Defines(NameKind),
     /// It is the first word of a statement.
     FirstWord,
@@ -22,7 +22,7 @@ pub enum OccurrenceRole {
 pub struct NameOccurrence {
     pub text: Rc<str>,
     pub place: SourceRange,
-    pub role: OccurrenceRole,
+    pub role: NameOccurrenceRole,
 }
 
 /// The names, included files and macro bodies of one file.
@@ -48,7 +48,7 @@ impl FileSymbols {
         symbols
     }
 
-    fn add(&mut self, token: &Token, role: OccurrenceRole) {
+    fn add(&mut self, token: &Token, role: NameOccurrenceRole) {
         if let Some(text) = token.name() {
             let place = token.span.into();
             self.occurrences.push(NameOccurrence { text: Rc::clone(text), place, role });
@@ -56,7 +56,7 @@ impl FileSymbols {
     }
 
     fn read(&mut self, statement: PartialStatement<'_>, row: usize) {
-        use OccurrenceRole::{Defines, Exports, FirstWord, Operand};
+        use NameOccurrenceRole::{Defines, Exports, FirstWord, Operand};
         let directive = statement.directive();
         if directive == Some(".macro") {
             self.macros.push(row..=row);

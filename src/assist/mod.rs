@@ -66,14 +66,14 @@ impl<'a> EditorPosition<'a> {
 }
 
 /// One source file of an indexed program.
-pub struct IndexedFile {
+pub struct EditorIndexedSourceFile {
     /// The path as the command line or the `.include` gives it.
     pub path: PathBuf,
     pub full_name: PathBuf,
     pub lines: Vec<String>,
 }
 
-type IndexedFiles = BTreeMap<FileId, IndexedFile>;
+type IndexedFiles = BTreeMap<FileId, EditorIndexedSourceFile>;
 
 /// An error, a warning or a remark, in the form that an editor shows.
 pub struct EditorDiagnostic {
@@ -133,11 +133,11 @@ impl CodeAssistIndex {
         index
     }
 
-    pub fn files(&self) -> impl Iterator<Item = (FileId, &IndexedFile)> {
+    pub fn files(&self) -> impl Iterator<Item = (FileId, &EditorIndexedSourceFile)> {
         self.files.iter().map(|(id, file)| (*id, file))
     }
 
-    pub fn file(&self, id: FileId) -> Option<&IndexedFile> {
+    pub fn file(&self, id: FileId) -> Option<&EditorIndexedSourceFile> {
         self.files.get(&id)
     }
 
@@ -167,7 +167,10 @@ fn files_of(program: &Program) -> IndexedFiles {
     let files = program.sources.iter().filter_map(|(id, source)| {
         let SourceFileOrigin::Disk(path) = &source.origin else { return None };
         let lines = source.text().split('\n').map(String::from).collect();
-        Some((id, IndexedFile { path: path.clone(), full_name: canonical_path(path), lines }))
+        Some((
+            id,
+            EditorIndexedSourceFile { path: path.clone(), full_name: canonical_path(path), lines },
+        ))
     });
     files.collect()
 }

@@ -9,7 +9,7 @@ use std::path::Path;
 
 use foldhash::HashMap;
 
-use super::file_symbols::{FileSymbols, NameOccurrence, OccurrenceRole};
+use super::file_symbols::{FileSymbols, NameOccurrence, NameOccurrenceRole};
 use super::{EditorPosition, IndexedFiles, SourceRange, assembled_lines, partial_statement};
 use crate::asm::{Directive, is_mnemonic};
 use crate::host::folder_of;
@@ -105,7 +105,7 @@ impl NameIndex {
     }
 
     fn define(&mut self, NameOccurrence { text, place, role }: &NameOccurrence) {
-        let OccurrenceRole::Defines(kind) = *role else { return };
+        let NameOccurrenceRole::Defines(kind) = *role else { return };
         let is_local = matches!(kind, NameKind::Label | NameKind::Parameter);
         let scopes: Vec<_> = match self.macro_at(place.file, place.row) {
             Some(body) if is_local => vec![&mut self.macro_scopes[body].2],
@@ -133,16 +133,18 @@ impl NameIndex {
     }
 
     fn export(&mut self, NameOccurrence { text, place, role }: &NameOccurrence) {
-        if matches!(role, OccurrenceRole::Exports | OccurrenceRole::Defines(NameKind::Variable))
-            && let Some(id) = self.resolve(place.file, place.row, text, false)
+        if matches!(
+            role,
+            NameOccurrenceRole::Exports | NameOccurrenceRole::Defines(NameKind::Variable)
+        ) && let Some(id) = self.resolve(place.file, place.row, text, false)
         {
             self.exported.others.insert(text.to_string(), id);
         }
     }
 
     fn add_use(&mut self, NameOccurrence { text, place, role }: &NameOccurrence) {
-        let is_first_word = *role == OccurrenceRole::FirstWord;
-        if !matches!(role, OccurrenceRole::Defines(_))
+        let is_first_word = *role == NameOccurrenceRole::FirstWord;
+        if !matches!(role, NameOccurrenceRole::Defines(_))
             && let Some(id) = self.resolve(place.file, place.row, text, is_first_word)
         {
             self.all[id.0].uses.push(place.clone());

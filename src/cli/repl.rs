@@ -13,8 +13,8 @@ use crate::analysis::IdleThrottle;
 use crate::debug::commands::{execute_line, pinned_lines};
 use crate::debug::formatting::spim_listing::spim_line;
 use crate::debug::{
-    AwaitedInputKind, DebugSession, Debugger, DebuggerEvent, DebuggerSettings, PauseReason,
-    RunProgress, ValueLocation,
+    AwaitedInputKind, DebugSession, Debugger, DebuggerEvent, FrontEndBehaviour,
+    NextActionAfterSlice, PauseReason, ValueLocation,
 };
 use crate::host::storage::SavedStateFile;
 use crate::isa::Register;
@@ -50,7 +50,7 @@ struct DebuggerRepl {
 
 pub(super) fn main(project: Project, mode: ReplStyle) -> ExitStatus {
     let is_interactive = io::stdin().is_terminal() && io::stdout().is_terminal();
-    let policy = DebuggerSettings {
+    let policy = FrontEndBehaviour {
         steps_through_start_up: true,
         loads_like_spim: true,
         prints_like_spim: true,
@@ -212,10 +212,10 @@ impl DebuggerRepl {
             let steps = session.step().since(before);
             let idle_time = throttle.sleep_after(session.machine(), steps, clock.elapsed());
             match (progress, speed) {
-                (RunProgress::Idle, _) => return,
-                (RunProgress::Paused(pause), _) => return self.report_pause(pause),
-                (RunProgress::Sleep(time), _) => self.stdin.sleep(time),
-                (RunProgress::Waiting, _) => {
+                (NextActionAfterSlice::Idle, _) => return,
+                (NextActionAfterSlice::Paused(pause), _) => return self.report_pause(pause),
+                (NextActionAfterSlice::Sleep(time), _) => self.stdin.sleep(time),
+                (NextActionAfterSlice::Waiting, _) => {
                     if let Some(reply) = read_reply(session, &mut self.stdin) {
                         session.provide_input(reply);
                     }
@@ -223,10 +223,10 @@ impl DebuggerRepl {
                     clock = Instant::now();
                     self.is_mid_line &= self.editor.is_none();
                 }
-                (RunProgress::Busy, Some(speed)) if !is_seeking => {
+                (NextActionAfterSlice::Busy, Some(speed)) if !is_seeking => {
                     self.stdin.sleep(Duration::from_secs_f64(budget as f64 / speed as f64));
                 }
-                (RunProgress::Busy, _) => {}
+                (NextActionAfterSlice::Busy, _) => {}
             }
             let is_idle = !session.has_pending_event();
             if is_idle && self.debugger.run_control().runs_freely() && self.debugger.needs_key() {

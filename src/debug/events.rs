@@ -1,6 +1,6 @@
 //! What the debugger tells its front end.
 
-use super::WriteHistory;
+use super::LocationValueHistory;
 use crate::isa::Address;
 use crate::machine::OutputStream;
 
@@ -10,7 +10,7 @@ pub enum DebuggerEvent {
     /// The text that a command such as `print` was asked for.
     CommandOutput(String),
     /// The values that a register or a piece of memory has had, as the user asked.
-    History(WriteHistory),
+    History(LocationValueHistory),
     /// A command has done its work. spim prints nothing in these cases.
     Confirmation(String),
     /// The program did something that may be a mistake, but that correct programs also do.

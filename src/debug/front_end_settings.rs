@@ -4,7 +4,7 @@
 ///
 /// Most of them imitate spim, because scripts written for its prompt depend on the details.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct DebuggerSettings {
+pub struct FrontEndBehaviour {
     /// A run begins in the start-up code, and not at the program's own first instruction.
     pub steps_through_start_up: bool,
     /// `load` links a file with those already loaded, and `reinitialize` deletes the breakpoints.

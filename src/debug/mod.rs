@@ -1,6 +1,6 @@
 //! The debugger: loading, breakpoints, going back in time, expressions and commands.
 //!
-//! A front end gives the [`Debugger`] a [`DebuggerSettings`], sends it commands, calls
+//! A front end gives the [`Debugger`] a [`FrontEndBehaviour`], sends it commands, calls
 //! [`Debugger::run_slice`] while the program runs, and shows the [`DebuggerEvent`]s that result.
 
 mod accessed_memory;
@@ -32,11 +32,11 @@ pub use commands::DebugCommand;
 pub use error::DebugError;
 pub use events::DebuggerEvent;
 pub use expressions::{ExpressionEvaluator, ValueLocation};
-pub use front_end_settings::DebuggerSettings;
+pub use front_end_settings::FrontEndBehaviour;
 pub use replay::execution_counts::ExecutionCounts;
-pub use replay::history_search::WriteHistory;
+pub use replay::history_search::LocationValueHistory;
 pub use replay::world::AwaitedInputKind;
-pub use run_control::{DebugRunCommand, PauseReason, RunCommandExecutor, RunProgress};
+pub use run_control::{DebugRunCommand, NextActionAfterSlice, PauseReason, RunCommandExecutor};
 pub use session::DebugSession;
 pub use source_line_annotations::LineValueOrBranchCount;
 pub use tree::{RunTree, RunTreeRow, TreePath, TreeRowStyle};
@@ -45,12 +45,12 @@ pub use why::{WhyChain, WhyChainRow, WhyQuestion};
 use self::formatting::{PinsAndShapes, ShapesByName, ValueFormatter};
 use self::lab_tests::LabTestSelection;
 use self::load_state::{ProgramLoadState, load_summary};
-use self::program_io::{Peripherals, QueuedProgramInput};
+use self::program_io::{BitmapAndLabSimSetup, QueuedProgramInput};
 use self::run_control::TreeOrHistoryQuery;
 use self::why::WhyChainAndSearch;
-use crate::analysis::ModelKind;
+use crate::analysis::PerformanceModelKind;
 use crate::host::storage::SavedStateFile;
-use crate::machine::{KeySource, StateEdit, Step};
+use crate::machine::{KeySource, Step, UserStateEdit};
 use crate::program::SourceFiles;
 use crate::project::{
     BuildError, Project, RunnableProgram, SourcePathOrText, ToolViewOptions, UserOptions,
@@ -60,18 +60,18 @@ use crate::project::{
 /// The loaded program, and everything of the user's that outlasts one run of it.
 #[derive(Default)]
 pub struct Debugger {
-    policy: DebuggerSettings,
+    policy: FrontEndBehaviour,
     pub project: Project,
     pub breakpoint_table: BreakpointTable,
     pub display_prefs: PinsAndShapes,
     pub input_queue: QueuedProgramInput,
-    pub peripherals: Peripherals,
+    pub peripherals: BitmapAndLabSimSetup,
     pub lab_tests: LabTestSelection,
     /// The speed limit and the settings of the performance models.
     pub view_options: ToolViewOptions,
     /// The events that the front end has not taken yet.
     pub events: Vec<DebuggerEvent>,
-    open_models: Vec<ModelKind>,
+    open_models: Vec<PerformanceModelKind>,
     load_state: ProgramLoadState,
     run_control: RunCommandExecutor,
     why: WhyChainAndSearch,
@@ -85,7 +85,7 @@ impl Debugger {
     /// The speed that means "no limit". It also lifts the limit that a game has by default.
     pub const FULL_SPEED: u64 = u64::MAX;
 
-    pub fn new(policy: DebuggerSettings, project: Project, state_folder: Option<PathBuf>) -> Self {
+    pub fn new(policy: FrontEndBehaviour, project: Project, state_folder: Option<PathBuf>) -> Self {
         let mut debugger = Self::unloaded(policy, project, state_folder);
         if !debugger.project.inputs.is_empty() {
             debugger.load_with_saved_state();
@@ -93,7 +93,11 @@ impl Debugger {
         debugger
     }
 
-    fn unloaded(policy: DebuggerSettings, project: Project, state_folder: Option<PathBuf>) -> Self {
+    fn unloaded(
+        policy: FrontEndBehaviour,
+        project: Project,
+        state_folder: Option<PathBuf>,
+    ) -> Self {
         Self {
             policy,
             view_options: project.flags.views.clone(),
@@ -142,7 +146,7 @@ impl Debugger {
         &self.run_control
     }
 
-    pub fn is_model_open(&self, model: ModelKind) -> bool {
+    pub fn is_model_open(&self, model: PerformanceModelKind) -> bool {
         self.open_models.contains(&model)
     }
 
@@ -202,7 +206,7 @@ impl Debugger {
             self.warn(format!("The saved pins and shapes were not read: {error}."));
         }
         self.view_options = self.configured_options().views;
-        self.peripherals = Peripherals::default();
+        self.peripherals = BitmapAndLabSimSetup::default();
         self.reload();
         self.input_queue.forget_last_run();
         self.events.extend(self.breakpoint_table.count().map(DebuggerEvent::BreakpointsRestored));
@@ -294,23 +298,32 @@ impl Debugger {
     }
 
     /// Runs about `budget` steps of the command that is in progress.
-    pub fn run_slice(&mut self, budget: u64) -> RunProgress {
+    pub fn run_slice(&mut self, budget: u64) -> NextActionAfterSlice {
         // A key may be due at the step where the last slice slept or paused.
         if self.can_take_key() {
             self.deliver_queued_input();
         }
-        let Ok(session) = self.load_state.session_mut() else { return RunProgress::Idle };
+        let Ok(session) = self.load_state.session_mut() else { return NextActionAfterSlice::Idle };
         let table = &mut self.breakpoint_table;
         let progress = self.run_control.run_slice(session, table, self.policy, budget);
         self.events.append(session.events());
-        if let RunProgress::Paused(pause) = progress {
+        if let NextActionAfterSlice::Paused(pause) = progress {
             if let Err(error) = why::take_answer(self, pause) {
                 self.warn(format!("{error}."));
             }
-            return if self.run_control.is_running() { RunProgress::Busy } else { progress };
+            return if self.run_control.is_running() {
+                NextActionAfterSlice::Busy
+            } else {
+                progress
+            };
         }
-        let can_take_input = matches!(progress, RunProgress::Waiting | RunProgress::Busy);
-        if can_take_input && self.deliver_queued_input() { RunProgress::Busy } else { progress }
+        let can_take_input =
+            matches!(progress, NextActionAfterSlice::Waiting | NextActionAfterSlice::Busy);
+        if can_take_input && self.deliver_queued_input() {
+            NextActionAfterSlice::Busy
+        } else {
+            progress
+        }
     }
 
     /// Cancels the command that is in progress.
@@ -354,7 +367,7 @@ impl Debugger {
     }
 
     /// Changes a register or memory. In the past, this discards the recorded future.
-    fn edit(&mut self, edit: StateEdit) -> Result<(), DebugError> {
+    fn edit(&mut self, edit: UserStateEdit) -> Result<(), DebugError> {
         let session = self.load_state.session_mut()?;
         self.run_control.interrupt(session);
         self.run_control.forget_jumps_from(session.step());

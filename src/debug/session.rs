@@ -12,18 +12,18 @@ use super::replay::journal::JournalEntry;
 use super::replay::timeline::ExecutionTimeline;
 use super::run_control::stop_conditions::StopConditions;
 use super::source_line_annotations::SourceLineAnnotations;
-use super::{AwaitedInputKind, DebuggerEvent, DebuggerSettings, PauseReason};
+use super::{AwaitedInputKind, DebuggerEvent, FrontEndBehaviour, PauseReason};
 use super::{ExecutionCounts, RunTree};
 use crate::analysis::explain::{MachineExplainer, ProblemReport};
 use crate::analysis::shadow::ValueTag;
 use crate::analysis::{
-    CallAndTagTracker, CheckFinding, FindingSeverity, MistakeChecker, ModelConfig, ModelKind,
-    PerformanceModels,
+    CallAndTagTracker, CheckFinding, FindingSeverity, MistakeChecker, PerformanceModelKind,
+    PerformanceModelSettings, PerformanceModels,
 };
 use crate::isa::{Address, Reg, Register};
 use crate::lab::{RecordedTestInput, TestRecording};
 use crate::machine::{
-    ExternalEvent, KeySource, Machine, ProgramEnding, StateEdit, Step, WorldReply,
+    ExternalEvent, KeySource, Machine, ProgramEnding, Step, UserStateEdit, WorldReply,
 };
 use crate::program::Program;
 use crate::project::RunnableProgram;
@@ -58,7 +58,7 @@ impl DebugSession {
     /// A lab test of at most this many steps is replayed when it is opened, to count its lines.
     const SHORT_TEST_STEPS: u64 = 1_000_000;
 
-    pub(super) fn new(build: RunnableProgram, policy: DebuggerSettings) -> Self {
+    pub(super) fn new(build: RunnableProgram, policy: FrontEndBehaviour) -> Self {
         let mut machine = build.machine();
         machine.warn_where_mipsy_stops();
         let mut tracker = CallAndTagTracker::new(&machine, build.graph());
@@ -328,7 +328,7 @@ impl DebugSession {
     }
 
     /// Changes a register or memory, and records the change so that a replay repeats it.
-    pub(super) fn edit(&mut self, edit: StateEdit) {
+    pub(super) fn edit(&mut self, edit: UserStateEdit) {
         self.discard_future();
         self.timeline.journal.record(self.step(), JournalEntry::Event(ExternalEvent::Edit(edit)));
         self.timeline.apply_edits(&mut self.state, &mut StopConditions::default());
@@ -336,7 +336,11 @@ impl DebugSession {
     }
 
     /// Starts these models from zero. Their figures are right only after a replay from the start.
-    pub(super) fn reset_models(&mut self, open: &[ModelKind], config: &ModelConfig) {
+    pub(super) fn reset_models(
+        &mut self,
+        open: &[PerformanceModelKind],
+        config: &PerformanceModelSettings,
+    ) {
         self.line_values = None;
         self.timeline.history.forget_after(self.first_step());
         for state in self.timeline.history.states_mut() {
@@ -348,7 +352,7 @@ impl DebugSession {
     }
 
     /// Closes every model except these.
-    pub(super) fn keep_models(&mut self, open: &[ModelKind]) {
+    pub(super) fn keep_models(&mut self, open: &[PerformanceModelKind]) {
         self.line_values = None;
         for state in self.timeline.history.states_mut().chain([&mut self.state]) {
             state.views.keep_only(open);

@@ -11,7 +11,7 @@ use super::run_control::UniqueCallId;
 use super::run_control::stop_conditions::StopConditions;
 use super::{ExecutionCounts, ValueLocation};
 use crate::analysis::shadow::ValueTag;
-use crate::analysis::{AddressFilter, CallAndTagTracker};
+use crate::analysis::{CallAndTagTracker, InstructionAddressFilter};
 use crate::isa::{Address, FReg, Instruction, InstructionClass, Op, Reg, Register};
 use crate::machine::{Machine, Step};
 use crate::program::{ScalarFormat, SourceLocation};
@@ -143,7 +143,7 @@ impl SourceLineAnnotations {
         timeline.replay(
             &mut values.copy,
             now,
-            &mut StopConditions::listening(AddressFilter::FULL, &mut observe),
+            &mut StopConditions::listening(InstructionAddressFilter::FULL, &mut observe),
         );
         observe(&values.copy.machine, &values.copy.tracker);
         Self { counts: state.execution_counts(), ..values }

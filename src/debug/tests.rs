@@ -107,8 +107,8 @@ proptest! {
             session.advance_timer(Duration::from_millis(25));
             loop {
                 match debugger.run_slice(3000) {
-                    RunProgress::Waiting => debugger.session_mut().unwrap().provide_input(WorldReply::from_line(format!("{stride}\n").as_bytes(), false)),
-                    RunProgress::Paused(pause) => break prop_assert_eq!(pause, PauseReason::Arrived),
+                    NextActionAfterSlice::Waiting => debugger.session_mut().unwrap().provide_input(WorldReply::from_line(format!("{stride}\n").as_bytes(), false)),
+                    NextActionAfterSlice::Paused(pause) => break prop_assert_eq!(pause, PauseReason::Arrived),
                     _ => {}
                 }
             }

@@ -17,8 +17,8 @@ use crate::analysis::{ExtraRunObserver, ForwardRunAnalyses};
 use crate::host::{FileSandbox, ScriptedInput};
 use crate::isa::Address;
 use crate::machine::{
-    AfterPrint, ExternalEvent, Fault, FaultDisposition, FileOpenMode, FileRequest, Machine,
-    MachineObserver, MachineStop, OutputStream, OutsideWorld, RunNotice, Step, WorldReply,
+    ContinueOrYieldAfterPrint, ExternalEvent, Fault, FaultDisposition, FileOpenMode, FileRequest,
+    Machine, MachineObserver, MachineStop, OutputStream, OutsideWorld, RunNotice, Step, WorldReply,
     WorldRequest,
 };
 use crate::project::{BatchRunDriver, RunEnd, run_to_end};
@@ -50,7 +50,7 @@ impl DataFileCache {
 }
 
 /// The [`OutsideWorld`] of a candidate.
-pub struct CandidateWorld<'a> {
+pub struct CandidateInMemoryWorld<'a> {
     input: &'a HintRunInput,
     text: ScriptedInput<'a>,
     /// How many typed answers, seeds and times have been used.
@@ -65,7 +65,7 @@ pub struct CandidateWorld<'a> {
     pub right_bytes: usize,
 }
 
-impl<'a> CandidateWorld<'a> {
+impl<'a> CandidateInMemoryWorld<'a> {
     pub fn new(
         input: &'a HintRunInput,
         disk: &'a DataFileCache,
@@ -129,7 +129,7 @@ fn next<'a, T>(list: &'a [T], used: &mut usize) -> Option<&'a T> {
     list.get(*used - 1)
 }
 
-impl OutsideWorld for CandidateWorld<'_> {
+impl OutsideWorld for CandidateInMemoryWorld<'_> {
     fn ask(&mut self, _: Step, request: WorldRequest<'_>) -> Option<WorldReply> {
         /// A clock that was not recorded starts in 2001, and each reading is 1 ms later.
         const EPOCH: i64 = 1_000_000_000_000;
@@ -155,7 +155,7 @@ impl OutsideWorld for CandidateWorld<'_> {
         })
     }
 
-    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> AfterPrint {
+    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> ContinueOrYieldAfterPrint {
         if stream == OutputStream::Output {
             if let Some(matcher) = &mut self.matcher {
                 self.right_bytes += matcher.feed(bytes);
@@ -164,7 +164,11 @@ impl OutsideWorld for CandidateWorld<'_> {
                 output.extend(bytes);
             }
         }
-        if self.is_finished() { AfterPrint::Yield } else { AfterPrint::Continue }
+        if self.is_finished() {
+            ContinueOrYieldAfterPrint::Yield
+        } else {
+            ContinueOrYieldAfterPrint::Continue
+        }
     }
 
     fn note(&mut self, _: Address, _: RunNotice) {}
@@ -172,7 +176,7 @@ impl OutsideWorld for CandidateWorld<'_> {
 
 /// The reason why a candidate's run was cut short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum CandidateAbort {
+pub enum CandidateAbortReason {
     WrongOutput,
     Fault,
     /// The observer has paused the run.
@@ -182,8 +186,8 @@ pub enum CandidateAbort {
 }
 
 /// One run of a candidate, as a [`BatchRunDriver`].
-pub struct CandidateRun<'a, O> {
-    pub world: CandidateWorld<'a>,
+pub struct CandidateRunDriver<'a, O> {
+    pub world: CandidateInMemoryWorld<'a>,
     pub observer: O,
     /// The values that a lab test sets between its calls, and its timer's ticks, in order of step.
     pub test_events: VecDeque<(Step, ExternalEvent)>,
@@ -193,11 +197,11 @@ pub struct CandidateRun<'a, O> {
     latest_progress: (Step, usize),
     /// The most steps that it has taken between two right outputs.
     pub longest_silence: u64,
-    abort: Option<CandidateAbort>,
+    abort: Option<CandidateAbortReason>,
 }
 
-impl<'a, O: MachineObserver> CandidateRun<'a, O> {
-    pub fn new(world: CandidateWorld<'a>, observer: O, patience: u64) -> Self {
+impl<'a, O: MachineObserver> CandidateRunDriver<'a, O> {
+    pub fn new(world: CandidateInMemoryWorld<'a>, observer: O, patience: u64) -> Self {
         Self {
             world,
             observer,
@@ -209,7 +213,7 @@ impl<'a, O: MachineObserver> CandidateRun<'a, O> {
         }
     }
 
-    pub fn run(&mut self, machine: &mut Machine) -> RunEnd<CandidateAbort> {
+    pub fn run(&mut self, machine: &mut Machine) -> RunEnd<CandidateAbortReason> {
         run_to_end(machine, None, self)
     }
 
@@ -218,7 +222,7 @@ impl<'a, O: MachineObserver> CandidateRun<'a, O> {
         &mut self,
         machine: &mut Machine,
         analyses: &mut ForwardRunAnalyses,
-    ) -> RunEnd<CandidateAbort> {
+    ) -> RunEnd<CandidateAbortReason> {
         run_to_end(machine, Some(analyses), self)
     }
 
@@ -228,8 +232,8 @@ impl<'a, O: MachineObserver> CandidateRun<'a, O> {
     }
 }
 
-impl<O: MachineObserver> BatchRunDriver for CandidateRun<'_, O> {
-    type Abort = CandidateAbort;
+impl<O: MachineObserver> BatchRunDriver for CandidateRunDriver<'_, O> {
+    type Abort = CandidateAbortReason;
 
     fn last_step(&self) -> Step {
         self.latest_progress.0.plus(self.patience)
@@ -247,7 +251,7 @@ impl<O: MachineObserver> BatchRunDriver for CandidateRun<'_, O> {
         self.test_events.front().map_or(u64::MAX, |(step, _)| step.since(machine.steps()))
     }
 
-    fn pass_time(&mut self, machine: &mut Machine, _: MachineStop) -> Option<CandidateAbort> {
+    fn pass_time(&mut self, machine: &mut Machine, _: MachineStop) -> Option<CandidateAbortReason> {
         while let Some(&(step, event)) = self.test_events.front()
             && step <= machine.steps()
         {
@@ -260,14 +264,14 @@ impl<O: MachineObserver> BatchRunDriver for CandidateRun<'_, O> {
     fn run_slice(&mut self, machine: &mut Machine, budget: u64) -> MachineStop {
         let stop = machine.run(budget, &mut self.observer, &mut self.world);
         match stop {
-            MachineStop::Observer => self.abort = Some(CandidateAbort::Paused),
+            MachineStop::Observer => self.abort = Some(CandidateAbortReason::Paused),
             MachineStop::Waiting => {
-                self.abort = Some(CandidateAbort::NoMoreInput);
+                self.abort = Some(CandidateAbortReason::NoMoreInput);
                 return MachineStop::Yielded;
             }
             MachineStop::Fault(fault) if machine.disposition(fault).ends_the_run() => {
                 // Aborting saves the time that an explanation of the fault would take.
-                self.abort = Some(CandidateAbort::Fault);
+                self.abort = Some(CandidateAbortReason::Fault);
                 return MachineStop::Yielded;
             }
             _ => {}
@@ -288,7 +292,7 @@ impl<O: MachineObserver> BatchRunDriver for CandidateRun<'_, O> {
         disposition.ends_the_run() || is_checked && disposition != FaultDisposition::Handled
     }
 
-    fn abort_reason(&self) -> Option<CandidateAbort> {
-        if self.world.is_finished() { Some(CandidateAbort::WrongOutput) } else { self.abort }
+    fn abort_reason(&self) -> Option<CandidateAbortReason> {
+        if self.world.is_finished() { Some(CandidateAbortReason::WrongOutput) } else { self.abort }
     }
 }

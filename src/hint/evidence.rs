@@ -12,7 +12,7 @@ use crate::program::{Program, SourceLocation};
 use crate::text::ordinal;
 
 /// The writer of evidence about the original run.
-pub struct EvidenceWriter<'a> {
+pub struct HintEvidenceWriter<'a> {
     pub program: &'a Program,
     pub lines: &'a FixableLines,
     pub executions: &'a [LineExecution],
@@ -24,7 +24,7 @@ pub struct HintEvidence {
     pub step: Step,
 }
 
-impl EvidenceWriter<'_> {
+impl HintEvidenceWriter<'_> {
     /// Describes the first time that a change makes a difference. `fixed` is the edited run.
     pub fn for_change(
         &self,

@@ -27,7 +27,7 @@ pub enum FixableLineKind {
 
 /// The meaning of one token of a line's operands.
 #[derive(Clone, Debug, PartialEq)]
-pub enum OperandTokenKind {
+pub enum EditableOperandKind {
     Register(Register),
     /// A number with its sign, or the name of a constant.
     Number(i64),
@@ -50,7 +50,7 @@ pub struct FixableLine {
     /// Where the mnemonic or directive is in `code`.
     pub mnemonic: Range<usize>,
     /// The operands' tokens, each with its place in `code`.
-    pub parts: Vec<(Range<usize>, OperandTokenKind)>,
+    pub parts: Vec<(Range<usize>, EditableOperandKind)>,
     /// The addresses of its machine words. It is empty for a line that has none.
     pub words: Range<Address>,
     /// A label leads to this line.
@@ -68,7 +68,7 @@ impl FixableLine {
 
     pub fn registers(&self) -> impl Iterator<Item = Register> {
         self.parts.iter().filter_map(|(_, part)| match part {
-            OperandTokenKind::Register(register) => Some(*register),
+            EditableOperandKind::Register(register) => Some(*register),
             _ => None,
         })
     }
@@ -83,7 +83,7 @@ impl FixableLine {
 pub struct FixableLines {
     pub lines: Vec<FixableLine>,
     /// The value of each name, as a file sees it. The key with no file is for the other files.
-    names: HashMap<(Option<FileId>, String), OperandTokenKind>,
+    names: HashMap<(Option<FileId>, String), EditableOperandKind>,
 }
 
 impl FixableLines {
@@ -100,13 +100,13 @@ impl FixableLines {
         let mut this = Self { lines: Vec::new(), names: HashMap::default() };
         for (name, value) in &program.constants {
             this.names
-                .insert((None, name.clone()), OperandTokenKind::Number((*value as i32).into()));
+                .insert((None, name.clone()), EditableOperandKind::Number((*value as i32).into()));
         }
         for symbol in program.symbols.iter() {
             for file in [None, symbol.location.map(|location| location.file)] {
                 this.names.insert(
                     (file, symbol.name.to_string()),
-                    OperandTokenKind::Label(symbol.address),
+                    EditableOperandKind::Label(symbol.address),
                 );
             }
         }
@@ -121,7 +121,7 @@ impl FixableLines {
     }
 
     /// The value of a label, a constant or a register's other name, as `file` sees it.
-    pub fn value_of(&self, name: &str, file: FileId) -> Option<&OperandTokenKind> {
+    pub fn value_of(&self, name: &str, file: FileId) -> Option<&EditableOperandKind> {
         let mut key = (Some(file), name.to_owned());
         let own = self.names.get(&key);
         key.0 = None;
@@ -139,7 +139,8 @@ impl FixableLines {
             if let [_, name, value] = &tokens.filter(|token| !token.is(",")).collect::<Vec<_>>()[..]
                 && let (Some(name), Some(register)) = (name.name(), register_of(value))
             {
-                self.names.insert((None, name.to_string()), OperandTokenKind::Register(register));
+                self.names
+                    .insert((None, name.to_string()), EditableOperandKind::Register(register));
             }
         }
     }
@@ -226,17 +227,18 @@ impl FixableLines {
                         && (before.is(",") || sign.spaced && !token.spaced)
                     {
                         at.start = place(sign).start;
-                        OperandTokenKind::Number(value.wrapping_neg())
+                        EditableOperandKind::Number(value.wrapping_neg())
                     } else {
-                        OperandTokenKind::Number(*value)
+                        EditableOperandKind::Number(*value)
                     }
                 }
-                TokenKind::Name(name) => {
-                    self.value_of(name, location.file).cloned().unwrap_or(OperandTokenKind::Unknown)
-                }
-                TokenKind::String(_) => OperandTokenKind::String,
+                TokenKind::Name(name) => self
+                    .value_of(name, location.file)
+                    .cloned()
+                    .unwrap_or(EditableOperandKind::Unknown),
+                TokenKind::String(_) => EditableOperandKind::String,
                 _ => match register_of(token) {
-                    Some(register) => OperandTokenKind::Register(register),
+                    Some(register) => EditableOperandKind::Register(register),
                     None => continue,
                 },
             };

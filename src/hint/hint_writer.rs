@@ -3,7 +3,7 @@
 use similar::{ChangeTag, TextDiff};
 
 use super::edit::{CandidateChangeKind, CandidateFix, CandidateLineChange, CandidateStatement};
-use super::evidence::{EvidenceWriter, HintEvidence};
+use super::evidence::{HintEvidence, HintEvidenceWriter};
 use super::fixable_lines::{FixableLineKind, LineIndex};
 use super::original_run::OriginalRun;
 use super::ranking::RankedLine;
@@ -25,9 +25,9 @@ pub struct HintWriter<'a> {
 }
 
 impl HintWriter<'_> {
-    fn evidence(&self) -> EvidenceWriter<'_> {
+    fn evidence(&self) -> HintEvidenceWriter<'_> {
         let (program, lines) = (&self.worker.original.program, self.worker.lines);
-        EvidenceWriter { program, lines, executions: &self.original.executions }
+        HintEvidenceWriter { program, lines, executions: &self.original.executions }
     }
 
     fn hint(

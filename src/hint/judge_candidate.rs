@@ -1,6 +1,8 @@
 //! Judging one version of the program against the goal of the search.
 
-use super::candidate_run::{CandidateAbort, CandidateRun, CandidateWorld, DataFileCache};
+use super::candidate_run::{
+    CandidateAbortReason, CandidateInMemoryWorld, CandidateRunDriver, DataFileCache,
+};
 use super::request::{HintGoal, HintGoalLocation, HintRequest, HintRunInput};
 use crate::analysis::CallAndTagTracker;
 use crate::isa::{Address, Instruction};
@@ -39,7 +41,7 @@ enum PreparedHintGoal<'a> {
 }
 
 /// The judge of candidates on one thread.
-pub struct GoalChecker<'a> {
+pub struct CandidateFixJudge<'a> {
     goal: PreparedHintGoal<'a>,
     input: HintRunInput,
     files: DataFileCache,
@@ -85,7 +87,7 @@ impl TestNamesByVerdict {
     }
 }
 
-impl<'a> GoalChecker<'a> {
+impl<'a> CandidateFixJudge<'a> {
     pub fn new(
         request: &'a HintRequest,
         build: &RunnableProgram,
@@ -175,11 +177,15 @@ impl<'a> GoalChecker<'a> {
         Some((machine, tracker))
     }
 
-    pub fn runner<O: MachineObserver>(&self, observer: O, patience: u64) -> CandidateRun<'_, O> {
+    pub fn runner<O: MachineObserver>(
+        &self,
+        observer: O,
+        patience: u64,
+    ) -> CandidateRunDriver<'_, O> {
         let expected =
             if let PreparedHintGoal::Output(expected) = self.goal { Some(expected) } else { None };
-        CandidateRun::new(
-            CandidateWorld::new(&self.input, &self.files, expected),
+        CandidateRunDriver::new(
+            CandidateInMemoryWorld::new(&self.input, &self.files, expected),
             observer,
             patience,
         )
@@ -198,7 +204,7 @@ impl<'a> GoalChecker<'a> {
         build: &RunnableProgram,
         observer: O,
         patience: u64,
-    ) -> CandidateRun<'_, O> {
+    ) -> CandidateRunDriver<'_, O> {
         let mut run = self.runner(observer, patience);
         if self.has_test_events()
             && let Some(test) = self.first_test()
@@ -250,7 +256,7 @@ impl<'a> GoalChecker<'a> {
             let end =
                 self.runner(NthVisitBreakpoint { address, visits }, patience).run(&mut machine);
             let is_there = match end {
-                RunEnd::Aborted(CandidateAbort::Paused) => true,
+                RunEnd::Aborted(CandidateAbortReason::Paused) => true,
                 RunEnd::Program(_) => line.is_none(),
                 _ => false,
             };
@@ -269,7 +275,10 @@ impl<'a> GoalChecker<'a> {
         let Some(matcher) = &run.world.matcher else { return CandidateOutcome::default() };
         CandidateOutcome {
             is_right: matcher.is_complete()
-                && matches!(end, RunEnd::Program(_) | RunEnd::Aborted(CandidateAbort::NoMoreInput)),
+                && matches!(
+                    end,
+                    RunEnd::Program(_) | RunEnd::Aborted(CandidateAbortReason::NoMoreInput)
+                ),
             is_untidy: !matcher.is_exact()
                 || matches!(end, RunEnd::Program(ProgramEnding::FellOff) | RunEnd::Aborted(_)),
             progress: matcher.progress(),

@@ -38,8 +38,8 @@ pub use thread_pool::FixSearchProgress;
 
 use std::path::PathBuf;
 
-use self::candidate_run::CandidateAbort;
-use self::edits::ProgramVocabulary;
+use self::candidate_run::CandidateAbortReason;
+use self::edits::OperandsUsedInProgram;
 use self::hint_writer::HintWriter;
 use self::original_run::OriginalRun;
 use self::ranking::{rank_lines, rank_slice, score_edits};
@@ -87,7 +87,7 @@ pub fn output_of(request: &HintRequest, steps_so_far: Step) -> Result<Vec<u8>, H
     run.world.output = Some(Vec::new());
     let end = run.run(&mut machine);
     let mut output = run.world.output.unwrap_or_default();
-    if matches!(end, RunEnd::StepLimit | RunEnd::Aborted(CandidateAbort::WrongOutput)) {
+    if matches!(end, RunEnd::StepLimit | RunEnd::Aborted(CandidateAbortReason::WrongOutput)) {
         output.truncate(START_BYTES);
     }
     Ok(output)
@@ -120,7 +120,7 @@ pub fn find_hints(
     };
     let (mut hints, mut is_cut_short) = (Vec::new(), false);
     if needs_search {
-        let words = ProgramVocabulary::new(program, &graph, &shared.lines);
+        let words = OperandsUsedInProgram::new(program, &graph, &shared.lines);
         let mut search = FixSearch::new(&shared, &words, progress, &worker, &original);
         search.run();
         is_cut_short = search.fixes.is_empty() && progress.must_stop();

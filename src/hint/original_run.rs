@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::backward_slice::backward_slice;
-use super::candidate_run::CandidateAbort;
+use super::candidate_run::CandidateAbortReason;
 use super::edit::CandidateFix;
 use super::edits::string_corrections;
 use super::fixable_lines::{FixableLineKind, FixableLines, LineIndex};
@@ -59,7 +59,8 @@ impl OriginalRun {
         let end = run.run(&mut machine);
         let is_endless = matches!(end, RunEnd::StepLimit);
         // The time that it takes to overflow the stack says nothing about the right program.
-        let has_crashed = matches!(end, RunEnd::Fault(_) | RunEnd::Aborted(CandidateAbort::Fault));
+        let has_crashed =
+            matches!(end, RunEnd::Fault(_) | RunEnd::Aborted(CandidateAbortReason::Fault));
         let most = if is_endless {
             0
         } else if has_crashed {

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::edit::{CandidateChangeKind, CandidateFix, CandidateLineChange, CandidateStatement};
-use super::fixable_lines::{FixableLineKind, FixableLines, OperandTokenKind};
+use super::fixable_lines::{EditableOperandKind, FixableLineKind, FixableLines};
 use crate::asm::{self, AssemblerFileAccess, AssemblerOptions, IncludeFailure, Lexer};
 use crate::dialect::{Dialect, MemoryMap};
 use crate::isa::{Address, Instruction, Op};
@@ -44,7 +44,7 @@ impl<'a> CandidateFixPatcher<'a> {
         let can_patch_line = |change: &CandidateLineChange| {
             let line = &self.lines.lines[change.line];
             let is_plain = line.kind == FixableLineKind::Instruction
-                && line.parts.iter().all(|(_, part)| *part != OperandTokenKind::Unknown);
+                && line.parts.iter().all(|(_, part)| *part != EditableOperandKind::Unknown);
             let is_rewritten = change.kind() == CandidateChangeKind::Replace;
             let distance = self.patch_area.since(line.words.start);
             line.has_words() && distance < 0x1_0000 && (is_plain || !is_rewritten)
@@ -109,9 +109,9 @@ impl<'a> CandidateFixPatcher<'a> {
         let (mut text, mut done) = (String::new(), 0);
         for token in Lexer::new(code, at).skip(1) {
             let value = match token.name().and_then(|name| self.lines.value_of(name, at.file)) {
-                Some(OperandTokenKind::Label(address)) => address.to_string(),
-                Some(OperandTokenKind::Number(number)) => number.to_string(),
-                Some(OperandTokenKind::Register(register)) => register.to_string(),
+                Some(EditableOperandKind::Label(address)) => address.to_string(),
+                Some(EditableOperandKind::Number(number)) => number.to_string(),
+                Some(EditableOperandKind::Register(register)) => register.to_string(),
                 _ => continue,
             };
             text += &code[done..token.span.start as usize];

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::edit::CandidateFix;
-use super::edits::{FixCategory, ProgramVocabulary, edits_at};
+use super::edits::{EditSearchRound, OperandsUsedInProgram, edits_at};
 use super::fixable_lines::{FixableLineKind, LineIndex};
 use super::judge_candidate::CandidateOutcome;
 use super::original_run::OriginalRun;
@@ -31,13 +31,13 @@ pub struct TriedFix {
 struct FixSearchJob<'a> {
     base: &'a CandidateFix,
     line: LineIndex,
-    group: FixCategory,
+    group: EditSearchRound,
 }
 
 /// A search for the edits that make a program right.
 pub struct FixSearch<'a> {
     shared: &'a FixSearchSharedData<'a>,
-    words: &'a ProgramVocabulary<'a>,
+    words: &'a OperandsUsedInProgram<'a>,
     progress: &'a FixSearchProgress,
     worker: &'a FixSearchWorker<'a>,
     original: &'a OriginalRun,
@@ -51,7 +51,7 @@ pub struct FixSearch<'a> {
 impl<'a> FixSearch<'a> {
     pub fn new(
         shared: &'a FixSearchSharedData<'a>,
-        words: &'a ProgramVocabulary<'a>,
+        words: &'a OperandsUsedInProgram<'a>,
         progress: &'a FixSearchProgress,
         worker: &'a FixSearchWorker<'a>,
         original: &'a OriginalRun,
@@ -64,8 +64,8 @@ impl<'a> FixSearch<'a> {
         let (none, patience) = (CandidateFix::default(), self.original.patience);
         let lines = self.lines_to_try(|line| self.original.has_run(line));
         self.try_list(&self.original.string_corrections, patience);
-        self.try_groups(&[(&none, &lines)], &[FixCategory::Changes]);
-        self.try_groups(&[(&none, &lines)], &[FixCategory::Insertions]);
+        self.try_groups(&[(&none, &lines)], &[EditSearchRound::Changes]);
+        self.try_groups(&[(&none, &lines)], &[EditSearchRound::Insertions]);
         if self.has_fix(GOOD_SCORE) {
             return;
         }
@@ -76,7 +76,7 @@ impl<'a> FixSearch<'a> {
             self.try_list(&timed_out[..timed_out.len().min(RETRIED)], patience.saturating_mul(30));
         }
         if !self.has_fix(GOOD_SCORE) {
-            self.try_groups(&[(&none, &lines)], &[FixCategory::Rare]);
+            self.try_groups(&[(&none, &lines)], &[EditSearchRound::Rare]);
         }
         let mut extended = Vec::new();
         while self.fixes.is_empty() && self.extend_partial_repairs(&mut extended) {}
@@ -116,7 +116,7 @@ impl<'a> FixSearch<'a> {
     }
 
     /// Tries these groups of edits on top of each base, at each of that base's lines.
-    fn try_groups(&mut self, bases: &[(&CandidateFix, &[LineIndex])], groups: &[FixCategory]) {
+    fn try_groups(&mut self, bases: &[(&CandidateFix, &[LineIndex])], groups: &[EditSearchRound]) {
         let mut jobs = Vec::new();
         for &group in groups {
             for (base, lines) in bases {
@@ -195,7 +195,7 @@ impl<'a> FixSearch<'a> {
             .zip(&lines)
             .map(|(base, lines)| (base, &lines[..]))
             .collect();
-        self.try_groups(&bases, &[FixCategory::Changes, FixCategory::Insertions]);
+        self.try_groups(&bases, &[EditSearchRound::Changes, EditSearchRound::Insertions]);
         !bases.is_empty()
             && !self.progress.must_stop()
             && extended.len() < MAX_ROUNDS * PARTIAL_REPAIRS_KEPT
@@ -222,7 +222,7 @@ impl<'a> FixSearch<'a> {
                     && all[**other].kind == FixableLineKind::Instruction
             };
             let near: Vec<_> = lines.iter().filter(is_near).copied().collect();
-            let cheap = edits_at(self.words, line, FixCategory::Changes)
+            let cheap = edits_at(self.words, line, EditSearchRound::Changes)
                 .into_iter()
                 .take_while(|edit| edit.cost < 4.1);
             bases.extend(cheap.map(|edit| (edit, near.clone())));
@@ -233,7 +233,7 @@ impl<'a> FixSearch<'a> {
                 break;
             }
             let batch: Vec<_> = batch.iter().map(|(base, lines)| (base, &lines[..])).collect();
-            self.try_groups(&batch, &[FixCategory::Changes]);
+            self.try_groups(&batch, &[EditSearchRound::Changes]);
         }
     }
 }

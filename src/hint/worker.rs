@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::HintError;
 use super::edit::{CandidateFix, CandidateSourceLine};
 use super::fixable_lines::FixableLines;
-use super::judge_candidate::{CandidateOutcome, GoalChecker, TestNamesByVerdict};
+use super::judge_candidate::{CandidateFixJudge, CandidateOutcome, TestNamesByVerdict};
 use super::line_trace::LineTrace;
 use super::patch_machine_code::CandidateFixPatcher;
 use super::report::{FaultOrFinding, HintedSourceLine};
@@ -97,7 +97,7 @@ pub struct RunFindingsSummary {
 pub struct FixSearchWorker<'a> {
     pub lines: &'a FixableLines,
     pub original: RunnableProgram,
-    pub goal: GoalChecker<'a>,
+    pub goal: CandidateFixJudge<'a>,
     project: Project,
     /// The original program at step 0, if edits can be patched into it.
     start: Option<Machine>,
@@ -120,7 +120,7 @@ impl<'a> FixSearchWorker<'a> {
         project.flags = project.options()?;
         project.flags.machine.no_config = true;
         let original = project.build()?;
-        let goal = GoalChecker::new(shared.request, &original, lab.as_ref(), &shared.tests);
+        let goal = CandidateFixJudge::new(shared.request, &original, lab.as_ref(), &shared.tests);
         let start = if goal.accepts_patches() { goal.start(&original, 0) } else { None };
         let patcher = CandidateFixPatcher::new(&original, &shared.lines);
         Ok(Self { lines: &shared.lines, original, goal, project, start, patcher })

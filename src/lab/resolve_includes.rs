@@ -12,7 +12,7 @@ use crate::asm::{Lexer, Span, Token, TokenKind, is_mnemonic};
 use crate::host::{FileSandbox, folder_of, is_assembly, is_same_file, stays_in_folder};
 use crate::limits::{self, SourceLimits};
 use crate::program::{FileId, TextEncoding};
-use crate::project::{LabSourceFiles, SourcePathOrText};
+use crate::project::{LabProvidedIncludes, SourcePathOrText};
 
 /// The files of one submission and of its lab, while their `.include` lines are followed.
 pub struct LabIncludeResolver<'a> {
@@ -156,9 +156,9 @@ impl<'a> LabIncludeResolver<'a> {
         all.filter(|(path, _)| !self.included.iter().any(|included| included == path)).collect()
     }
 
-    pub fn into_sources(self) -> LabSourceFiles {
+    pub fn into_sources(self) -> LabProvidedIncludes {
         let course_files = self.course_files.iter().map(CourseFile::source).collect();
-        LabSourceFiles { course_files, student_files: self.aliases }
+        LabProvidedIncludes { course_files, student_files: self.aliases }
     }
 }
 

@@ -9,9 +9,9 @@ use crate::project::{MachineOptions, Project, SourcePathOrText, UserOptions};
 
 /// A cache of the labs that have been looked for, by folder.
 #[derive(Default)]
-pub struct LabLinks(HashMap<PathBuf, Option<TestSuite>>);
+pub struct LabLookupCache(HashMap<PathBuf, Option<TestSuite>>);
 
-impl LabLinks {
+impl LabLookupCache {
     /// The program that `file` belongs to. That is the file alone, unless a `tests.toml` in its
     /// folder or in the folder above links it with others.
     pub fn project_for(&mut self, file: PathBuf, flags: &UserOptions) -> Project {

@@ -99,7 +99,7 @@ pub fn handle_request(
     {
         workspace.reload();
     }
-    let mut query = |params| from_value(params).map(|at| PositionQuery::new(workspace, &at));
+    let mut query = |params| from_value(params).map(|at| LspRequestPosition::new(workspace, &at));
     Ok(match method {
         "textDocument/completion" => to_string(&query(params)?.completion()),
         "textDocument/hover" => to_string(&query(params)?.hover(client)),
@@ -117,14 +117,14 @@ pub fn handle_request(
 }
 
 /// The position that a request is about, with the index of the program that contains it.
-struct PositionQuery {
+struct LspRequestPosition {
     index: Rc<CodeAssistIndex>,
     file: Option<FileId>,
     row: usize,
     byte: usize,
 }
 
-impl PositionQuery {
+impl LspRequestPosition {
     fn new(workspace: &mut LspWorkspace, at: &TextDocumentPositionParams) -> Self {
         let path = conversions::path(&at.text_document.uri);
         let index = workspace.index(&path);
@@ -220,7 +220,7 @@ impl PositionQuery {
 /// All occurrences of the name that the queries are about, without duplicates.
 fn mentions(
     workspace: &LspWorkspace,
-    queries: &[PositionQuery],
+    queries: &[LspRequestPosition],
     with_definitions: bool,
 ) -> Vec<Location> {
     let (mut locations, mut seen) = (Vec::new(), HashSet::new());
@@ -235,7 +235,7 @@ fn mentions(
 }
 
 fn references(workspace: &mut LspWorkspace, params: &ReferenceParams) -> Vec<Location> {
-    let queries = PositionQuery::new(workspace, &params.text_document_position_params)
+    let queries = LspRequestPosition::new(workspace, &params.text_document_position_params)
         .in_every_program(workspace);
     mentions(workspace, &queries, params.context.include_declaration)
 }
@@ -244,7 +244,7 @@ fn rename(
     workspace: &mut LspWorkspace,
     params: &RenameParams,
 ) -> Result<WorkspaceEdit, LspRequestError> {
-    let query = PositionQuery::new(workspace, &params.text_document_position_params);
+    let query = LspRequestPosition::new(workspace, &params.text_document_position_params);
     query.name().ok_or(LspRequestError::NoName)?;
     let queries = query.in_every_program(workspace);
     for query in &queries {

@@ -11,7 +11,7 @@ use gen_lsp_types::{
 
 use super::conversions;
 use super::include_graph::IncludeGraph;
-use super::lab_program_files::LabLinks;
+use super::lab_program_files::LabLookupCache;
 use crate::asm::Severity;
 use crate::assist::{CodeAssistIndex, EditorDiagnostic, SourceRange};
 use crate::host::storage::canonical_path;
@@ -32,7 +32,7 @@ pub struct LspWorkspace {
     flags: UserOptions,
     documents: Vec<OpenDocument>,
     includes: IncludeGraph,
-    labs: LabLinks,
+    labs: LabLookupCache,
     /// The index of each program, by the files that it links. It is cleared when anything changes.
     indexes: HashMap<Vec<PathBuf>, Rc<CodeAssistIndex>>,
     has_changed: bool,
@@ -74,7 +74,7 @@ impl LspWorkspace {
     /// Discards all that was read from the disk, so that it is read again.
     pub fn reload(&mut self) {
         self.includes = IncludeGraph::default();
-        self.labs = LabLinks::default();
+        self.labs = LabLookupCache::default();
         for OpenDocument { path, lines, .. } in &self.documents {
             self.includes.add_file(path, lines.iter().map(String::as_str));
         }

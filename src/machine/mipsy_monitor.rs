@@ -5,7 +5,7 @@
 //! and fewer system calls. A machine that has this monitor runs only in single steps.
 
 use super::memory::copy_on_write_pages::CopyOnWritePages;
-use super::{Machine, MemoryRange, ProgramEnding, StateEdit, Step, SyscallEffects};
+use super::{Machine, MemoryRange, ProgramEnding, Step, SyscallEffects, UserStateEdit};
 use crate::isa::AccessWidth::Byte;
 use crate::isa::InstructionClass::{Load, MulDiv, Store};
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
@@ -154,10 +154,10 @@ impl MipsyMonitor {
         self.mark_bytes(effects.written, true);
     }
 
-    pub fn record_edit(&mut self, edit: StateEdit) {
+    pub fn record_edit(&mut self, edit: UserStateEdit) {
         match edit {
-            StateEdit::Register(register, _) => self.mark(register, true),
-            StateEdit::Memory(address, width, _) => {
+            UserStateEdit::Register(register, _) => self.mark(register, true),
+            UserStateEdit::Memory(address, width, _) => {
                 self.mark_bytes(MemoryRange::new(address, width.bytes()), true)
             }
         }

@@ -35,9 +35,9 @@ pub use observer::{
     FastPathObserver, MachineObserver, RetiredInstruction, SyscallEffects, SyscallErrorReturn,
 };
 pub use outside_world::{
-    AfterPrint, ConsoleControlCode, DialogKind, DialogRequest, ExternalEvent, FileOpenMode,
-    FileRequest, KeySource, NullWorld, OutputStream, OutsideWorld, RunNotice, StateEdit,
-    WorldReply, WorldRequest,
+    ConsoleControlCode, ContinueOrYieldAfterPrint, DialogKind, DialogRequest, ExternalEvent,
+    FileOpenMode, FileRequest, KeySource, NullWorld, OutputStream, OutsideWorld, RunNotice,
+    UserStateEdit, WorldReply, WorldRequest,
 };
 pub use processor::exception::FaultDisposition;
 pub use processor::fault::{Fault, MemoryAccessKind, SyscallFault};
@@ -287,10 +287,10 @@ impl Machine {
         match event {
             ExternalEvent::Key(key) => self.devices.receive_key(key, self.steps, &mut self.cop0),
             ExternalEvent::Tick => self.cop0.tick(),
-            ExternalEvent::Edit(StateEdit::Register(register, value)) => {
+            ExternalEvent::Edit(UserStateEdit::Register(register, value)) => {
                 self.set_register(register, value)
             }
-            ExternalEvent::Edit(StateEdit::Memory(address, width, value)) => {
+            ExternalEvent::Edit(UserStateEdit::Memory(address, width, value)) => {
                 self.poke(address, width, value)
             }
         }

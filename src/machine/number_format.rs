@@ -14,14 +14,14 @@ pub fn single(value: f32, format: FloatPrintStyle) -> String {
 
 pub fn double(value: f64, format: FloatPrintStyle) -> String {
     match format {
-        FloatPrintStyle::C => c_general(value, 18, TrailingZeros::Trim),
+        FloatPrintStyle::C => c_general(value, 18, TrailingZeroPolicy::Trim),
         FloatPrintStyle::Java => java(value, f64::MANTISSA_DIGITS),
     }
 }
 
 /// Whether to remove zeros from the end of a fraction, as `%g` does and `%#g` does not.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum TrailingZeros {
+pub enum TrailingZeroPolicy {
     Trim,
     Keep,
 }
@@ -37,12 +37,12 @@ fn scientific(text: &str) -> (&str, i32) {
 }
 
 /// C's `%g` with this many significant digits.
-pub fn c_general(value: f64, digits: usize, zeros: TrailingZeros) -> String {
+pub fn c_general(value: f64, digits: usize, zeros: TrailingZeroPolicy) -> String {
     if !value.is_finite() {
         return c_special(value.is_nan(), value.is_sign_negative());
     }
     let finish = |text: &str| {
-        let trims = zeros == TrailingZeros::Trim && text.contains('.');
+        let trims = zeros == TrailingZeroPolicy::Trim && text.contains('.');
         if trims { text.trim_end_matches('0').trim_end_matches('.') } else { text }.to_owned()
     };
     let rounded = format!("{value:.*e}", digits - 1);

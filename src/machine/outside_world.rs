@@ -13,11 +13,11 @@ pub trait OutsideWorld {
     fn ask(&mut self, step: Step, request: WorldRequest<'_>) -> Option<WorldReply>;
 
     /// Takes the program's output.
-    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> AfterPrint;
+    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> ContinueOrYieldAfterPrint;
 
     /// Takes a command for the console. A world that has no screen ignores it.
-    fn command(&mut self, _: ConsoleControlCode) -> AfterPrint {
-        AfterPrint::Continue
+    fn command(&mut self, _: ConsoleControlCode) -> ContinueOrYieldAfterPrint {
+        ContinueOrYieldAfterPrint::Continue
     }
 
     /// Shows the user a notice about the instruction at `at`.
@@ -32,8 +32,8 @@ impl OutsideWorld for NullWorld {
         None
     }
 
-    fn print(&mut self, _: OutputStream, _: &[u8]) -> AfterPrint {
-        AfterPrint::Continue
+    fn print(&mut self, _: OutputStream, _: &[u8]) -> ContinueOrYieldAfterPrint {
+        ContinueOrYieldAfterPrint::Continue
     }
 
     fn note(&mut self, _: Address, _: RunNotice) {}
@@ -59,7 +59,7 @@ pub enum ConsoleControlCode {
 
 /// Whether the machine may continue after printing, or must end the slice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum AfterPrint {
+pub enum ContinueOrYieldAfterPrint {
     Continue,
     Yield,
 }
@@ -179,12 +179,12 @@ pub enum ExternalEvent {
     Key(u8),
     /// Ten milliseconds have passed.
     Tick,
-    Edit(StateEdit),
+    Edit(UserStateEdit),
 }
 
 /// A change that the user makes to a register or to memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum StateEdit {
+pub enum UserStateEdit {
     Register(Register, u32),
     Memory(Address, AccessWidth, u32),
 }

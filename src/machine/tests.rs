@@ -1,6 +1,6 @@
 //! Faults, interrupts and start-up. `tests/fixtures/machine/` tests the instructions.
 
-use super::number_format::{self, TrailingZeros};
+use super::number_format::{self, TrailingZeroPolicy};
 use super::*;
 use crate::dialect::FloatPrintStyle;
 use crate::isa::AccessWidth;
@@ -71,7 +71,7 @@ fn interrupts_wait_for_their_mask() {
         [3, 0x8000, 0],
         "pending, but masked"
     );
-    machine.apply(ExternalEvent::Edit(StateEdit::Register(Register::parse("s0").unwrap(), 1)));
+    machine.apply(ExternalEvent::Edit(UserStateEdit::Register(Register::parse("s0").unwrap(), 1)));
     assert_eq!(
         machine.run(100, &mut (), &mut NullWorld),
         MachineStop::Ended(ProgramEnding::Exit(0))
@@ -106,8 +106,8 @@ fn a_clone_does_not_see_later_stores() {
 
 #[test]
 fn numbers_as_c_and_java_have_them() {
-    assert_eq!(number_format::c_general(1e-5, 6, TrailingZeros::Trim), "1e-05");
-    assert_eq!(number_format::c_general(0.0, 6, TrailingZeros::Keep), "0.00000");
+    assert_eq!(number_format::c_general(1e-5, 6, TrailingZeroPolicy::Trim), "1e-05");
+    assert_eq!(number_format::c_general(0.0, 6, TrailingZeroPolicy::Keep), "0.00000");
     assert_eq!(number_format::double(1e21, FloatPrintStyle::Java), "1.0E21");
     assert_eq!(number_format::single(-0.00125, FloatPrintStyle::Java), "-0.00125");
     assert_eq!(number_format::leading_float(" 1.5e2x"), 150.0);

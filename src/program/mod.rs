@@ -16,7 +16,7 @@ pub use data_declarations::{
 pub use scalar_format::{ScalarFormat, escape_char, sign_extend};
 pub use source::{FileId, SourceFile, SourceFileOrigin, SourceFiles, SourceLocation};
 pub use source_map::{
-    AssembledStatement, ComparisonOperand, ComparisonOperator, PseudoMeaning, SourceMap,
+    AssembledStatement, ComparisonOperand, ComparisonOperator, PseudoInstructionPurpose, SourceMap,
 };
 pub use symbols::{DeclaredDataKind, Symbol, Symbols};
 pub use text_encoding::{BinaryFileError, TextEncoding};

@@ -59,7 +59,7 @@ pub enum ComparisonOperand {
 
 /// The purpose of a pseudo-instruction, for cases where its machine instructions do not show it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum PseudoMeaning {
+pub enum PseudoInstructionPurpose {
     #[default]
     Plain,
     Compare {
@@ -86,7 +86,7 @@ pub struct AssembledStatement {
     pub words: u32,
     /// For a statement in a macro, the line that called the macro.
     pub location: SourceLocation,
-    pub intent: PseudoMeaning,
+    pub intent: PseudoInstructionPurpose,
     /// The pseudo-instruction that was written, if it was one.
     pub pseudo: Option<&'static str>,
     /// The programmer wrote `$at` here.

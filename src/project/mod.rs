@@ -4,7 +4,7 @@ mod build_error;
 mod config_file;
 mod examples;
 mod includes;
-mod lab_sources;
+mod lab_provided_files;
 mod negated_flags;
 mod options;
 mod overwrite_guard;
@@ -23,7 +23,7 @@ pub use build_error::BuildError;
 pub use config_file::machine_setting;
 pub use examples::{BundledExample, EXAMPLES};
 pub use includes::sources_beside;
-pub use lab_sources::LabSourceFiles;
+pub use lab_provided_files::LabProvidedIncludes;
 pub use options::{
     CheckLevel, DialectOption, MachineOptions, RunOptions, ToolViewOptions, UserOptions,
     parse_seconds,
@@ -61,7 +61,7 @@ pub struct Project {
     pub allowed_includes: Vec<PathBuf>,
     /// The sandbox for the sources and the files that they include. It overrides `--files`.
     pub source_sandbox: Option<Rc<FileSandbox>>,
-    pub lab_sources: LabSourceFiles,
+    pub lab_sources: LabProvidedIncludes,
     /// A program without instructions is accepted, because the user may still be writing it.
     pub may_be_empty: bool,
     /// Text to use instead of what is on disk, for files that are being edited.

@@ -8,8 +8,8 @@ use clap::{Args, FromArgMatches, ValueEnum};
 
 use super::negated_flags::NegatedFlags;
 use crate::analysis::{
-    BitmapCommentSettings, BranchStage, CacheConfig, FindingSeverity, ModelConfig, PipelineConfig,
-    PixelSize, PredictionScheme, PredictorTableSize, TraceFormat,
+    BitmapCommentSettings, BranchStage, CacheConfig, FindingSeverity, PerformanceModelSettings,
+    PipelineConfig, PixelSize, PredictionScheme, PredictorTableSize, TraceFormat,
 };
 use crate::dialect::{Dialect, MemoryConfiguration, MemoryMap};
 use crate::host::{FileAccessLevel, FileQuota};
@@ -293,8 +293,8 @@ impl MachineOptions {
 }
 
 impl ToolViewOptions {
-    pub fn config(&self) -> ModelConfig {
-        ModelConfig {
+    pub fn config(&self) -> PerformanceModelSettings {
+        PerformanceModelSettings {
             instruction_cache: self.icache.unwrap_or_default(),
             data_cache: self.dcache.unwrap_or_default(),
             pipeline: PipelineConfig {

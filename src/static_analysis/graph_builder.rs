@@ -10,12 +10,12 @@ use crate::program::Program;
 const MAX_INDIRECT_EDGES: usize = 100_000;
 
 /// A program's instructions in order of address. An instruction is named by its index.
-pub struct InstructionList<'a> {
+pub struct AddressOrderedInstructions<'a> {
     program: &'a Program,
     pub instructions: Vec<Instruction>,
 }
 
-impl InstructionList<'_> {
+impl AddressOrderedInstructions<'_> {
     fn index_of(&self, address: Address) -> Option<usize> {
         self.instructions.binary_search_by_key(&address, |instruction| instruction.address).ok()
     }
@@ -50,7 +50,7 @@ impl InstructionList<'_> {
 
 /// The state that is needed while a [`ControlFlowGraph`] is built.
 pub struct GraphBuilder<'a> {
-    code: InstructionList<'a>,
+    code: AddressOrderedInstructions<'a>,
     /// The instructions whose address is used as a value.
     address_taken: Vec<usize>,
     /// The instructions that are called, and the program's entry point.
@@ -65,7 +65,7 @@ impl<'a> GraphBuilder<'a> {
         let mut instructions: Vec<_> =
             words.map(|(address, word)| program.decode(word, address)).collect();
         instructions.sort_by_key(|instruction| instruction.address);
-        let code = InstructionList { program, instructions };
+        let code = AddressOrderedInstructions { program, instructions };
 
         let labels = program.references.values().map(|reference| reference.address);
         let address_taken = sorted(labels.filter_map(|address| code.index_of(address)));

@@ -1,6 +1,6 @@
 //! Finding the service number of each `syscall`, by constant propagation of `$v0`.
 
-use super::graph_builder::InstructionList;
+use super::graph_builder::AddressOrderedInstructions;
 use super::register_use::syscall_may_write_v0;
 use crate::isa::{Instruction, Op, Reg};
 
@@ -20,7 +20,7 @@ pub fn is_exit(number: u32) -> bool {
 
 /// Returns the value of `$v0` before each instruction, where it is the same on every path.
 /// `entries` are the indexes of the instructions that can be reached from anywhere.
-pub fn v0_values(code: &InstructionList<'_>, entries: &[usize]) -> Vec<Option<u32>> {
+pub fn v0_values(code: &AddressOrderedInstructions<'_>, entries: &[usize]) -> Vec<Option<u32>> {
     let mut values = vec![V0Value::Unvisited; code.instructions.len()];
     let mut is_final = vec![false; values.len()];
     propagate(code, entries, &mut values, &mut is_final);
@@ -36,7 +36,7 @@ pub fn v0_values(code: &InstructionList<'_>, entries: &[usize]) -> Vec<Option<u3
 
 /// Follows every path from `entries`. The values that it finds are final afterwards.
 fn propagate(
-    code: &InstructionList<'_>,
+    code: &AddressOrderedInstructions<'_>,
     entries: &[usize],
     values: &mut [V0Value],
     is_final: &mut [bool],

@@ -9,7 +9,7 @@ use crossterm::event::KeyEvent;
 use ratatui::layout::{Position, Rect};
 
 use super::keymap::{KeyBinding, KeyCommand, KeyContext};
-use super::unsaved_text::{RecoverableText, RecoveryOffer};
+use super::unsaved_text::{RecoverableText, UnsavedTextOffers};
 use super::widgets::canvas::TextCanvas;
 use super::widgets::text_field::CaretPosition;
 use super::widgets::{FormWidget, KeyHint};
@@ -231,22 +231,22 @@ pub enum EditorFileAction {
     ExternalEditorExited(io::Result<ExitStatus>),
     /// Opens another file in the editor, at this position.
     JumpToFile(PathBuf, CaretPosition),
-    Save(AfterSave),
+    Save(ActionAfterSave),
     /// Saves over another program's change.
-    Overwrite(AfterSave),
+    Overwrite(ActionAfterSave),
     SaveAs(PathBuf),
     /// Leaves the editor, after asking about unsaved text.
-    Leave(AfterSave),
-    Discard(AfterSave),
+    Leave(ActionAfterSave),
+    Discard(ActionAfterSave),
     /// Asks about unsaved text, or continues if none is left to ask about.
-    OfferRecovery(RecoveryOffer),
+    OfferRecovery(UnsavedTextOffers),
     Recover(Box<RecoverableText>),
     DiscardRecovery(Box<RecoverableText>),
 }
 
 /// What to do after the editor's text has been saved or discarded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum AfterSave {
+pub enum ActionAfterSave {
     KeepEditing,
     Debug,
     Quit,

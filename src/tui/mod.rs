@@ -24,10 +24,10 @@ mod app;
 
 pub use app::run;
 
-use crate::debug::DebuggerSettings;
+use crate::debug::FrontEndBehaviour;
 
 /// How the debugger behaves behind the screen. It has no need to imitate spim's prompt.
-pub const DEBUGGER_POLICY: DebuggerSettings = DebuggerSettings {
+pub const DEBUGGER_POLICY: FrontEndBehaviour = FrontEndBehaviour {
     steps_through_start_up: false,
     loads_like_spim: false,
     prints_like_spim: false,

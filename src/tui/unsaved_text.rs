@@ -41,7 +41,7 @@ impl RecoverableText {
 
 /// A list of recoverable texts to ask the user about, one after another.
 #[derive(Clone, Debug)]
-pub struct RecoveryOffer {
+pub struct UnsavedTextOffers {
     /// The newest first.
     pub texts: Vec<RecoverableText>,
     /// The index of the text that is being asked about.

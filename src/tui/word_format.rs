@@ -1,6 +1,6 @@
 //! Formatting a 32-bit word as hex, decimal, binary, characters or a float.
 
-use crate::machine::number_format::{TrailingZeros, c_general};
+use crate::machine::number_format::{TrailingZeroPolicy, c_general};
 use crate::program::ScalarFormat;
 use crate::text::ascii_or_dot;
 
@@ -69,7 +69,7 @@ impl WordFormat {
 }
 
 pub fn float(value: f64, digits: usize) -> String {
-    let text = c_general(value, digits, TrailingZeros::Trim);
+    let text = c_general(value, digits, TrailingZeroPolicy::Trim);
     if text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-') { text + ".0" } else { text }
 }
 

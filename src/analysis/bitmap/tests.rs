@@ -1,6 +1,6 @@
 use super::{BitmapCommentSettings, PixelSize, RgbImage};
 use crate::debug::program_io::guess_bitmap;
-use crate::debug::{DebugRunCommand, RunProgress};
+use crate::debug::{DebugRunCommand, NextActionAfterSlice};
 use crate::testing::debugger;
 
 fn header(source: &str) -> Option<String> {
@@ -67,7 +67,7 @@ fn guess(source: &str) -> Option<(PixelSize, u32)> {
     let mut debugger = debugger(source, "");
     debugger.breakpoint_table.checks.clear();
     debugger.start(DebugRunCommand::Continue).unwrap();
-    while debugger.run_slice(100_000) == RunProgress::Busy {}
+    while debugger.run_slice(100_000) == NextActionAfterSlice::Busy {}
     guess_bitmap(debugger.session()?).map(|bitmap| (bitmap.grid(), bitmap.base.0))
 }
 

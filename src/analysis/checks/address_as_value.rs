@@ -1,12 +1,12 @@
 //! Checks for a variable's address that is used where its value was meant.
 
 use super::FindingSeverity::{Mistake, Remark};
-use super::{Check, CheckContext, FindingCause, FindingSeverity, PendingFinding};
+use super::{Check, CheckContext, FindingCause, FindingSeverity, LazilyExplainedFinding};
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::{StaticVariable, SyscallCategory, ValueTag};
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, RegSet};
 use crate::machine::MemoryRange;
-use crate::program::{DeclaredDataKind, PseudoMeaning};
+use crate::program::{DeclaredDataKind, PseudoInstructionPurpose};
 
 /// A register that points into a variable.
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ impl<'a> VariablePointer<'a> {
         ctx: CheckContext<'a>,
         severity: FindingSeverity,
         what: impl FnOnce() -> String + 'a,
-    ) -> PendingFinding<'a> {
+    ) -> LazilyExplainedFinding<'a> {
         let explain = move || {
             let address = Address(ctx.value(self.reg));
             let holds = ctx.explainer().element(self.variable.kind, address);
@@ -81,7 +81,7 @@ pub fn compares_address(op: Op, ctx: CheckContext<'_>) -> bool {
 }
 
 /// Finds an address that is compared with a small number or a character.
-pub fn compared(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn compared(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let Instruction { op, rs, rt, imm, .. } = *ctx.instruction;
     let number = |reg| {
         let is_number =
@@ -117,7 +117,7 @@ pub fn computes_with_address(op: Op, ctx: CheckContext<'_>) -> bool {
 
 /// Finds arithmetic on the address of a scalar. The address of an array is allowed: it may be
 /// divided to test its alignment, or added to another address to find the middle.
-pub fn computed_with(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn computed_with(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let Instruction { op, rs, rt, .. } = *ctx.instruction;
     let pointer = |reg| VariablePointer::in_register(ctx, reg);
     let scalar = |reg| pointer(reg).filter(|pointer| pointer.variable.is_scalar());
@@ -147,7 +147,7 @@ pub fn tests_address_for_zero(op: Op, ctx: CheckContext<'_>) -> bool {
 }
 
 /// Finds a loop that counts down from the address of a scalar, and tests it for zero.
-pub fn counted_down(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn counted_down(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let (branch, variables) = (ctx.instruction, ctx.shadow().variables());
     let reg = branch.rs;
     let ValueTag::Variable(label_use) = ctx.tag(reg) else { return None };
@@ -174,7 +174,7 @@ fn is_zero_test(branch: &Instruction) -> bool {
 }
 
 /// Finds a branch on addresses that `la` has just loaded, which always goes the same way.
-pub fn labels_compared(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn labels_compared(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let branch = ctx.instruction;
     if !matches!(branch.op, Op::Beq | Op::Bne) {
         return None;
@@ -216,7 +216,7 @@ pub fn labels_compared(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
 
 /// Finds an address that is passed to a system call as a value. Printing it as a number may be
 /// intended, so that is only a remark.
-pub fn passed_to_syscall(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn passed_to_syscall(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let (severity, what) = match ctx.syscall_kind()? {
         SyscallCategory::PrintDecimal => (Remark, "is printed as a number"),
         SyscallCategory::PrintCharacter => (Mistake, "is printed as a character"),
@@ -227,7 +227,7 @@ pub fn passed_to_syscall(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
 }
 
 /// Finds that a number was added to the address of a scalar, and that the sum is printed.
-pub fn sum_printed(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn sum_printed(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let ValueTag::Variable(label_use) = ctx.tag(Reg::A0) else { return None };
     let variables = ctx.shadow().variables();
     let (variable, named_at) =
@@ -261,10 +261,10 @@ pub fn sum_printed(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
 }
 
 /// Finds a statement that has a variable's name where a number belongs.
-pub fn label_as_number(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn label_as_number(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let (program, here) = (ctx.program(), ctx.instruction.address);
     let statement = program.source_map.at(here).filter(|statement| statement.address == here)?;
-    if statement.intent != PseudoMeaning::LabelAsNumber {
+    if statement.intent != PseudoInstructionPurpose::LabelAsNumber {
         return None;
     }
     let named = statement.addresses().find_map(|address| program.references.get(&address))?;

@@ -1,14 +1,17 @@
 //! Checks for arithmetic and input that give a different number than the student expects.
 
 use super::FindingSeverity::{Mistake, Remark};
-use super::{Check, CheckContext, FindingCause, PendingFinding};
+use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding};
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::{SyscallCategory, ValueTag};
 use crate::isa::{AccessWidth, Address, InstructionClass, Op, Reg, Register};
 use crate::machine::{SyscallEffects, SyscallErrorReturn};
 
 /// Reports a use of what a division by zero left in HI or LO.
-pub fn quotient_used(ctx: CheckContext<'_>, divided_at: Address) -> Option<PendingFinding<'_>> {
+pub fn quotient_used(
+    ctx: CheckContext<'_>,
+    divided_at: Address,
+) -> Option<LazilyExplainedFinding<'_>> {
     let division = ctx.code().at(divided_at)?;
     let explain = move || {
         ProblemReport::new("division by zero")
@@ -29,7 +32,7 @@ pub fn sign_used(
     ctx: CheckContext<'_>,
     loaded_at: Address,
     from: Address,
-) -> Option<PendingFinding<'_>> {
+) -> Option<LazilyExplainedFinding<'_>> {
     let load = ctx.code().at(loaded_at)?;
     let user = ctx.instruction;
     let is_masked = matches!(user.op, Op::And | Op::Andi | Op::Sll | Op::Xor | Op::Xori);
@@ -52,7 +55,7 @@ pub fn sign_used(
 
 /// Finds an overflowed product or sum that is printed. Hashes and random numbers overflow on purpose, but
 /// they are reduced before they are printed.
-pub fn wrapped_printed(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn wrapped_printed(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let ValueTag::Wrapped(made_at) = ctx.tag(Reg::A0) else { return None };
     let is_sum = ctx.code().at(made_at)?.op == Op::Addu;
     let printed = ctx.value(Reg::A0) as i32;
@@ -83,7 +86,7 @@ pub fn wrapped_printed(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
 }
 
 /// Finds a `mult` or `div` whose result in HI and LO is never read.
-pub fn product_unread(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn product_unread(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let instruction = ctx.instruction;
     let (result, fix) = match instruction.op {
         Op::Mult | Op::Multu => {
@@ -106,7 +109,7 @@ pub fn product_unread(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
 pub fn malformed_input<'a>(
     ctx: CheckContext<'a>,
     effects: &SyscallEffects,
-) -> Option<PendingFinding<'a>> {
+) -> Option<LazilyExplainedFinding<'a>> {
     const LONGEST: usize = 40;
     let Some(SyscallErrorReturn::MalformedNumber(typed)) = &effects.failure else { return None };
     let (typed, cpu) = (typed.chars().take(LONGEST).collect::<String>(), ctx.machine.cpu());

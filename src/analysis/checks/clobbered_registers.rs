@@ -1,14 +1,14 @@
 //! Checks for values that a call or a pseudo-instruction has overwritten.
 
 use super::FindingSeverity::{Breach, Mistake};
-use super::{Check, CheckContext, FindingCause, PendingFinding, interrupts};
+use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding, interrupts};
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow;
 use crate::analysis::tracking::clobbered_registers::ClobberedRegister;
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, RegSet, Register};
 
 /// Finds a read of a register that a call or an interrupt has clobbered.
-pub fn by_call(ctx: CheckContext<'_>, reg: Reg) -> Option<PendingFinding<'_>> {
+pub fn by_call(ctx: CheckContext<'_>, reg: Reg) -> Option<LazilyExplainedFinding<'_>> {
     let (instruction, clobber) = (ctx.instruction, ctx.tracker.clobbers().clobber(reg)?);
     let is_kept = match instruction.class {
         InstructionClass::Store => reg != instruction.rs && instruction.rs == Reg::Sp,
@@ -92,7 +92,7 @@ fn writer_before(ctx: CheckContext<'_>, reg: Reg, call: Address) -> Option<Addre
 fn result_counted_twice(
     ctx: CheckContext<'_>,
     clobber: ClobberedRegister,
-) -> Option<PendingFinding<'_>> {
+) -> Option<LazilyExplainedFinding<'_>> {
     let adds_to_v0 = |add: &Instruction| {
         matches!(add.op, Op::Add | Op::Addu | Op::Addi | Op::Addiu)
             && add.sources.contains(Reg::V0)
@@ -120,7 +120,7 @@ fn result_counted_twice(
 }
 
 /// Finds a read of `$at` after a pseudo-instruction has overwritten the programmer's value.
-pub fn by_assembler(ctx: CheckContext<'_>, reg: Reg) -> Option<PendingFinding<'_>> {
+pub fn by_assembler(ctx: CheckContext<'_>, reg: Reg) -> Option<LazilyExplainedFinding<'_>> {
     let names_at = |address| ctx.program().source_map.at(address).is_some_and(|own| own.names_at);
     // A handler only puts back what the interrupted code had there.
     if reg != Reg::At || ctx.machine.in_handler() || !names_at(ctx.instruction.address) {

@@ -1,9 +1,9 @@
 //! The input of every check.
 
-use super::finding::{FindingCause, PendingFinding};
+use super::finding::{FindingCause, LazilyExplainedFinding};
 use super::{Check, FindingSeverity};
 use crate::analysis::CallAndTagTracker;
-use crate::analysis::code_facts::code_scanner::InstructionScanner;
+use crate::analysis::code_facts::code_scanner::InstructionSearchView;
 use crate::analysis::code_facts::code_summary::StaticCodeSummary;
 use crate::analysis::explain::{MachineExplainer, ProblemReport};
 use crate::analysis::shadow::{ShadowState, SyscallCategory, ValueTag};
@@ -27,10 +27,10 @@ impl<'a> CheckContext<'a> {
         check: Check,
         severity: FindingSeverity,
         explain: impl FnOnce() -> ProblemReport + 'a,
-    ) -> PendingFinding<'a> {
+    ) -> LazilyExplainedFinding<'a> {
         let at = self.instruction.address;
         let (cause, explain) = (FindingCause::Instruction(at), Box::new(explain));
-        PendingFinding { check, severity, cause, at, is_intended: None, explain }
+        LazilyExplainedFinding { check, severity, cause, at, is_intended: None, explain }
     }
 
     #[inline(always)]
@@ -46,8 +46,8 @@ impl<'a> CheckContext<'a> {
         self.machine.program()
     }
 
-    pub fn code(self) -> InstructionScanner<'a> {
-        InstructionScanner { machine: self.machine, graph: self.static_info().graph() }
+    pub fn code(self) -> InstructionSearchView<'a> {
+        InstructionSearchView { machine: self.machine, graph: self.static_info().graph() }
     }
 
     pub fn explainer(self) -> MachineExplainer<'a> {

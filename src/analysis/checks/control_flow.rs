@@ -1,12 +1,12 @@
 //! Checks for control flow that goes somewhere that the student did not intend.
 
 use super::FindingSeverity::Remark;
-use super::{Check, CheckContext, FindingCause, PendingFinding};
+use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding};
 use crate::analysis::explain::ProblemReport;
 use crate::isa::{InstructionClass, Op, Reg, RegSet, Register};
 
 /// Finds a conditional branch to the very next line.
-pub fn pointless_branch(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn pointless_branch(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let (branch, code) = (ctx.instruction, ctx.code());
     let next = code.after(branch);
     let is_pointless = branch.class == InstructionClass::Branch
@@ -22,7 +22,7 @@ pub fn pointless_branch(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
 }
 
 /// Finds a `j` to a procedure that is followed by code that only a return could reach.
-pub fn jump_for_call(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn jump_for_call(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let (jump, code) = (ctx.instruction, ctx.code());
     let (target, unreachable) = (jump.target()?, code.at(code.after(jump))?);
     let info = ctx.static_info();
@@ -51,7 +51,7 @@ pub fn jump_for_call(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
 }
 
 /// Finds the end of a procedure, or of `main`, that falls through into another procedure.
-pub fn falls_into_procedure(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn falls_into_procedure(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let (last, code, static_info) = (ctx.instruction, ctx.code(), ctx.static_info());
     let next = last.address.plus(4);
     // A branch may always be taken, and a call may be used as a jump.

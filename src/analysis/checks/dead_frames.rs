@@ -1,13 +1,13 @@
 //! Checks for pointers into the frame of a call that has returned.
 
 use super::FindingSeverity::{Breach, Mistake};
-use super::{Check, CheckContext, FindingCause, PendingFinding};
+use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding};
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::{ValueTag, dead_frame_overwriter};
 use crate::isa::{Address, InstructionClass, Reg};
 
 /// Finds a load or store through a pointer into the frame of a call that has returned.
-pub fn dead_frame(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn dead_frame(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let (instruction, shadow) = (ctx.instruction, ctx.shadow());
     let address = ctx.machine.effective_address(instruction);
     // The trigger has shown that the frame's call has returned.
@@ -32,7 +32,7 @@ pub fn dead_word_used(
     loaded_at: Address,
     taken_at: Address,
     overwritten_at: Address,
-) -> PendingFinding<'_> {
+) -> LazilyExplainedFinding<'_> {
     let explain = move || {
         in_dead_frame(ctx, taken_at, Some(overwritten_at)).detail(ctx.describe_use(loaded_at))
     };

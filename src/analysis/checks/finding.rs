@@ -108,7 +108,7 @@ impl CheckFinding {
 }
 
 /// A finding whose explanation has not been written yet, because most are repeats and are dropped.
-pub(super) struct PendingFinding<'a> {
+pub(super) struct LazilyExplainedFinding<'a> {
     pub check: Check,
     pub severity: FindingSeverity,
     pub cause: FindingCause,
@@ -119,7 +119,7 @@ pub(super) struct PendingFinding<'a> {
     pub explain: Box<dyn FnOnce() -> ProblemReport + 'a>,
 }
 
-impl<'a> PendingFinding<'a> {
+impl<'a> LazilyExplainedFinding<'a> {
     /// Shows the instruction that made the wrong value, and not the one that uses it.
     pub fn at(self, at: Address) -> Self {
         Self { at, ..self }

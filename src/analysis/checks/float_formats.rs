@@ -1,7 +1,7 @@
 //! Checks for integers, singles and doubles that are mistaken for one another.
 
 use super::triggers::class_of;
-use super::{Check, CheckContext, FindingCause, FindingSeverity, PendingFinding};
+use super::{Check, CheckContext, FindingCause, FindingSeverity, LazilyExplainedFinding};
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::fpu_format::FpuFormat::{Double, Single, Word};
 use crate::analysis::shadow::fpu_format::{self, FpuFormat};
@@ -19,12 +19,12 @@ pub fn may_mix_formats(op: Op, ctx: CheckContext<'_>) -> bool {
 }
 
 /// Finds an operand that holds another format than the instruction expects.
-pub fn operands(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn operands(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     fpu_format::operands(ctx.instruction).find_map(|(reg, format)| operand(ctx, reg, format))
 }
 
 /// Finds that `$f12` holds another format than the system call expects.
-pub fn syscall_argument(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn syscall_argument(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let arguments = ctx.syscall_spec()?.arguments;
     match arguments.iter().filter(|argument| matches!(argument, Register::Fpu(_))).count() {
         0 => None,
@@ -56,7 +56,11 @@ fn format_held(ctx: CheckContext<'_>, reg: FReg, wanted: FpuFormat) -> Option<Fp
     }
 }
 
-fn operand(ctx: CheckContext<'_>, reg: FReg, wanted: FpuFormat) -> Option<PendingFinding<'_>> {
+fn operand(
+    ctx: CheckContext<'_>,
+    reg: FReg,
+    wanted: FpuFormat,
+) -> Option<LazilyExplainedFinding<'_>> {
     let held = format_held(ctx, reg, wanted).filter(|held| *held != wanted)?;
     let register = Register::Fpu(reg);
     let writer = ctx.shadow().writer(register)?;
@@ -123,7 +127,7 @@ fn suffix(format: FpuFormat) -> char {
 }
 
 /// Finds a float that is printed as an integer. Some exercises do that, so it is only a remark.
-pub fn printed_as_integer(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn printed_as_integer(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let is_float =
         matches!(ctx.tag(Reg::A0), ValueTag::Single | ValueTag::DoubleLow | ValueTag::DoubleHigh);
     let explain = move || {

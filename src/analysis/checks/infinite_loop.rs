@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::FindingSeverity::{Mistake, Remark};
-use super::{Check, CheckContext, FindingCause, PendingFinding};
-use crate::analysis::code_facts::code_scanner::InstructionScanner;
+use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding};
+use crate::analysis::code_facts::code_scanner::InstructionSearchView;
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::SyscallCategory;
 use crate::isa::InstructionClass::{Branch, Likely, Load, Store, System};
@@ -102,12 +102,15 @@ impl InfiniteLoop {
 
 /// How many bytes back a branch or jump leads.
 fn backward_distance(jump: &Instruction) -> Option<u32> {
-    jump.address.0.checked_sub(InstructionScanner::jump_target(jump)?.0)
+    jump.address.0.checked_sub(InstructionSearchView::jump_target(jump)?.0)
 }
 
 /// Reports the loop. Some programs stop on purpose in a loop that has no exit and prints nothing,
 /// so that is only a remark.
-pub fn report_loop<'a>(ctx: CheckContext<'a>, found_loop: &'a InfiniteLoop) -> PendingFinding<'a> {
+pub fn report_loop<'a>(
+    ctx: CheckContext<'a>,
+    found_loop: &'a InfiniteLoop,
+) -> LazilyExplainedFinding<'a> {
     let exit = found_loop.exit_branch(ctx);
     let severity = if exit.is_some() || found_loop.prints { Mistake } else { Remark };
     let explain = move || {
@@ -131,7 +134,7 @@ pub fn reads_after_end<'a>(
     ctx: CheckContext<'a>,
     effects: &SyscallEffects,
     times: u32,
-) -> Option<PendingFinding<'a>> {
+) -> Option<LazilyExplainedFinding<'a>> {
     let spec = SyscallSpec::numbered(effects.number)?;
     let severity = match times {
         ..EMPTY_READS_FOR_REMARK => return None,

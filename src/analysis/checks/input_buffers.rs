@@ -2,7 +2,7 @@
 
 use super::FindingSeverity::{Breach, Mistake};
 use super::out_of_bounds::{cause, object_name};
-use super::{Check, CheckContext, PendingFinding};
+use super::{Check, CheckContext, LazilyExplainedFinding};
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::OutOfBoundsAccess;
 use crate::isa::Register;
@@ -11,7 +11,7 @@ use crate::machine::{MemoryRange, SyscallEffects};
 use crate::text::count;
 
 /// Finds a system call that is allowed to read more bytes than its buffer holds.
-pub fn too_small(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn too_small(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let (pointer, length) = ctx.syscall_spec()?.input_buffer()?;
     let allowed = u32::try_from(ctx.value(length) as i32).ok()?;
     let span = MemoryRange::new(ctx.machine.cpu().address(pointer), allowed);
@@ -31,7 +31,10 @@ pub fn too_small(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
 }
 
 /// Finds input that did not fit, and has overwritten a neighbour.
-pub fn overrun<'a>(ctx: CheckContext<'a>, effects: &SyscallEffects) -> Option<PendingFinding<'a>> {
+pub fn overrun<'a>(
+    ctx: CheckContext<'a>,
+    effects: &SyscallEffects,
+) -> Option<LazilyExplainedFinding<'a>> {
     let (pointer, length) = SyscallSpec::numbered(effects.number)?.input_buffer()?;
     let written = Some(effects.written).filter(|written| written.bytes > 0)?;
     let outside = OutOfBoundsAccess::new(ctx.tag(pointer), written, ctx.shadow())?;

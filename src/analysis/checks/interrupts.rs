@@ -1,7 +1,7 @@
 //! Checks of interrupts and their handlers.
 
 use super::FindingSeverity::{Mistake, Remark};
-use super::{Check, CheckContext, FindingCause, PendingFinding};
+use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding};
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow;
 use crate::analysis::tracking::clobbered_registers::ClobberedRegister;
@@ -19,7 +19,7 @@ pub fn register_changed(
     ctx: CheckContext<'_>,
     reg: Reg,
     clobber: ClobberedRegister,
-) -> Option<PendingFinding<'_>> {
+) -> Option<LazilyExplainedFinding<'_>> {
     let (writer, user) = (ctx.tracker.writer(reg)?, ctx.instruction);
     let is_test = user.class == InstructionClass::Branch || shadow::is_move(user);
     let may_be_signal =
@@ -51,7 +51,7 @@ pub fn register_changed(
 }
 
 /// Finds an instruction that turns interrupts on, in a program that has no handler of its own.
-pub fn enabled_without_handler(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn enabled_without_handler(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     const DEVICE_ENABLE: u32 = 2;
     const STATUS_ENABLE: u32 = 1;
     const STATUS_MASK: u32 = 0xff00;
@@ -86,7 +86,7 @@ pub fn enabled_without_handler(ctx: CheckContext<'_>) -> Option<PendingFinding<'
 
 /// Finds that the Cause which this `mfc0` reads is about to be compared with its exception code,
 /// and that its other bits will make the comparison fail.
-pub fn cause_not_masked(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn cause_not_masked(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     const MAX_DISTANCE: u32 = 16;
     let read = ctx.instruction;
     if read.op != Op::Mfc0 || read.rd.number() != Cop0Reg::Cause as u32 {
@@ -125,7 +125,7 @@ fn report_unmasked(
     branch: Instruction,
     holder: Reg,
     cause: u32,
-) -> PendingFinding<'_> {
+) -> LazilyExplainedFinding<'_> {
     let explain = move || {
         let (code, line) = ((cause & EXCEPTION_CODE) >> 2, ctx.line(ctx.instruction.address));
         ProblemReport::new(format!(

@@ -1,6 +1,6 @@
 //! The checks, which look for mistakes in a run from what the [`CallAndTagTracker`] knows.
 //!
-//! A check is a function from a [`CheckContext`] to a [`PendingFinding`]. It first rules out what
+//! A check is a function from a [`CheckContext`] to a [`LazilyExplainedFinding`]. It first rules out what
 //! correct programs do, because a false alarm is worse than a miss. Checks that need only the code
 //! are in `STATIC_CHECKS`, and those that run before an instruction are in `triggers`.
 
@@ -31,11 +31,11 @@ use foldhash::{HashMap, HashSet};
 
 pub(super) use self::context::CheckContext;
 pub use self::finding::{Check, CheckFinding, FindingSeverity};
-use self::finding::{FindingCause, PendingFinding};
+use self::finding::{FindingCause, LazilyExplainedFinding};
 pub use self::returns::{describe_sp_error, explain_ran_off_end};
 pub(super) use self::triggers::is_any_triggered;
 use super::explain::ProblemReport;
-use super::{AddressFilter, CallAndTagTracker};
+use super::{CallAndTagTracker, InstructionAddressFilter};
 use crate::isa::{Address, InstructionClass, Op};
 use crate::limits;
 use crate::machine::{Machine, Step, SyscallEffects, SyscallErrorReturn, with_constant_op};
@@ -43,7 +43,7 @@ use crate::machine::{Machine, Step, SyscallEffects, SyscallErrorReturn, with_con
 /// The most instructions that static checks may mark. More would slow the run down.
 const MAX_MARKED: usize = 1000;
 
-type CheckFn = for<'a> fn(CheckContext<'a>) -> Option<PendingFinding<'a>>;
+type CheckFn = for<'a> fn(CheckContext<'a>) -> Option<LazilyExplainedFinding<'a>>;
 
 /// Checks that need only the code. Their findings are reported when the instruction first runs.
 const STATIC_CHECKS: [CheckFn; 9] = [
@@ -66,7 +66,7 @@ pub struct MistakeChecker {
     disabled: HashSet<Check>,
     /// Instructions that have a finding of a static check, and have not run yet.
     marked: HashSet<Address>,
-    marked_filter: AddressFilter,
+    marked_filter: InstructionAddressFilter,
     reported: HashMap<FindingCause, FindingSeverity>,
     halt: Option<CheckFinding>,
     notes: Vec<CheckFinding>,
@@ -135,7 +135,7 @@ impl MistakeChecker {
     }
 
     /// The instructions that [`Self::run_static_checks`] must see.
-    pub fn marked(&self) -> &AddressFilter {
+    pub fn marked(&self) -> &InstructionAddressFilter {
         &self.marked_filter
     }
 
@@ -221,8 +221,9 @@ impl MistakeChecker {
         }
     }
 
-    fn report(&mut self, machine: &Machine, finding: Option<PendingFinding<'_>>) {
-        let Some(PendingFinding { check, severity, cause, at, is_intended, explain }) = finding
+    fn report(&mut self, machine: &Machine, finding: Option<LazilyExplainedFinding<'_>>) {
+        let Some(LazilyExplainedFinding { check, severity, cause, at, is_intended, explain }) =
+            finding
         else {
             return;
         };

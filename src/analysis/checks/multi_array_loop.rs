@@ -1,7 +1,7 @@
 //! Telling a loop that overruns its array from one that covers several arrays on purpose.
 
 use super::CheckContext;
-use crate::analysis::shadow::{MemoryObject, OutOfBoundsAccess, StaticVariable};
+use crate::analysis::shadow::{OutOfBoundsAccess, StaticVariable, VariableOrHeapBlock};
 use crate::isa::Address;
 use crate::machine::{MachineStop, MemoryRange, NullWorld};
 use crate::program::DeclaredDataKind;
@@ -17,7 +17,7 @@ pub fn covers_neighbours(
     access: Address,
     outside: OutOfBoundsAccess<'_>,
 ) -> bool {
-    let (MemoryObject::Variable(own), false) = (outside.own, outside.is_before()) else {
+    let (VariableOrHeapBlock::Variable(own), false) = (outside.own, outside.is_before()) else {
         return false;
     };
     let (reached, variables) =

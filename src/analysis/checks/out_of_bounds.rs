@@ -2,9 +2,9 @@
 
 use super::FindingSeverity::{Mistake, Remark};
 use super::triggers::class_of;
-use super::{Check, CheckContext, FindingCause, PendingFinding, multi_array_loop};
+use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding, multi_array_loop};
 use crate::analysis::explain::ProblemReport;
-use crate::analysis::shadow::{MemoryObject, OutOfBoundsAccess, ValueTag};
+use crate::analysis::shadow::{OutOfBoundsAccess, ValueTag, VariableOrHeapBlock};
 use crate::isa::InstructionClass::{Load, Store};
 use crate::isa::{AccessWidth, Address, Op};
 use crate::machine::MemoryRange;
@@ -33,7 +33,7 @@ pub fn may_leave_object(op: Op, ctx: CheckContext<'_>) -> bool {
 }
 
 /// Finds a store outside the object of its pointer.
-pub fn store(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn store(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let (instruction, shadow) = (ctx.instruction, ctx.shadow());
     if instruction.class != Store {
         return None; // A load is reported only when its value is used.
@@ -60,7 +60,7 @@ pub fn load_used(
     loaded_at: Address,
     pointer: ValueTag,
     span: MemoryRange,
-) -> Option<PendingFinding<'_>> {
+) -> Option<LazilyExplainedFinding<'_>> {
     let outside = OutOfBoundsAccess::new(pointer, span, ctx.shadow())?;
     let own = outside.own.span();
     let is_zero = |offset| {
@@ -86,15 +86,15 @@ pub fn cause(outside: OutOfBoundsAccess<'_>) -> FindingCause {
     FindingCause::Object(outside.own.span().start)
 }
 
-fn is_text(object: MemoryObject<'_>) -> bool {
-    matches!(object, MemoryObject::Variable(variable) if variable.kind == DeclaredDataKind::String)
+fn is_text(object: VariableOrHeapBlock<'_>) -> bool {
+    matches!(object, VariableOrHeapBlock::Variable(variable) if variable.kind == DeclaredDataKind::String)
 }
 
 /// "`xs`", or "the block from line 4".
-pub fn object_name(ctx: CheckContext<'_>, object: MemoryObject<'_>) -> String {
+pub fn object_name(ctx: CheckContext<'_>, object: VariableOrHeapBlock<'_>) -> String {
     match object {
-        MemoryObject::Variable(variable) => format!("`{}`", variable.name),
-        MemoryObject::Block(block) => format!("the block from {}", ctx.line(block.made_at)),
+        VariableOrHeapBlock::Variable(variable) => format!("`{}`", variable.name),
+        VariableOrHeapBlock::Block(block) => format!("the block from {}", ctx.line(block.made_at)),
     }
 }
 
@@ -120,7 +120,7 @@ fn explain_out_of_bounds(
     let into =
         outside.hit.map(|hit| format!(", into {}", object_name(ctx, hit))).unwrap_or_default();
     if span.start == left.span().start
-        && let MemoryObject::Variable(variable) = left
+        && let VariableOrHeapBlock::Variable(variable) = left
         && matches!(
             variable.kind,
             DeclaredDataKind::Byte | DeclaredDataKind::Half | DeclaredDataKind::Space
@@ -145,11 +145,11 @@ fn explain_out_of_bounds(
     };
     let report = ProblemReport::new(format!("{operation} {verb} {side} of {own}{into}"));
     let (report, fix) = match left {
-        MemoryObject::Variable(_) => (
+        VariableOrHeapBlock::Variable(_) => (
             report.detail(format!("{own} holds {holds}{range}, and this is number {index}.")),
             CHECK_THE_LOOP,
         ),
-        MemoryObject::Block(block) => (
+        VariableOrHeapBlock::Block(block) => (
             report.detail(format!("sbrk gave {bytes}, and this is at offset {offset}.")).detail(
                 ctx.shadow()
                     .flaw(block.made_at)
@@ -168,14 +168,14 @@ fn explain_out_of_bounds(
     let origin = origin.filter(is_elsewhere).map(|place| ctx.line(place));
     let report = report.detail(origin.map(|line| format!("The address comes from {line}.")));
     match left {
-        MemoryObject::Variable(variable)
+        VariableOrHeapBlock::Variable(variable)
             if variable.kind == DeclaredDataKind::Space
                 && span.bytes > 1
                 && !outside.is_before() =>
         {
             report.fix(space_advice(ctx, at, outside))
         }
-        MemoryObject::Variable(variable) if variable.is_scalar() => {
+        VariableOrHeapBlock::Variable(variable) if variable.is_scalar() => {
             report.fix("declare room for the whole array, with `.space` or as `.word 0:100`")
         }
         _ => report.fix(fix),

@@ -1,7 +1,7 @@
 //! Checks of returns from procedures, and of the end of the program.
 
 use super::FindingSeverity::{Breach, Mistake, Remark};
-use super::{Check, CheckContext, FindingCause, PendingFinding, stack_arrays};
+use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding, stack_arrays};
 use crate::analysis::CallFrame;
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::SyscallCategory;
@@ -25,7 +25,7 @@ pub fn is_unusual_return(op: Op, ctx: CheckContext<'_>) -> bool {
 }
 
 /// Checks a `jr` that is about to run.
-pub fn before_return(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn before_return(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     if ctx.machine.config().delayed_branches {
         return None; // It is checked after its delay slot.
     }
@@ -33,7 +33,7 @@ pub fn before_return(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
 }
 
 /// Checks a `jr` to `target`.
-pub fn check_return(ctx: CheckContext<'_>, target: Address) -> Option<PendingFinding<'_>> {
+pub fn check_return(ctx: CheckContext<'_>, target: Address) -> Option<LazilyExplainedFinding<'_>> {
     let calls = &ctx.tracker.calls;
     if calls.is_too_deep() {
         return None;
@@ -48,7 +48,10 @@ pub fn check_return(ctx: CheckContext<'_>, target: Address) -> Option<PendingFin
     }
 }
 
-fn not_restored<'a>(ctx: CheckContext<'a>, frame: &'a CallFrame) -> Option<PendingFinding<'a>> {
+fn not_restored<'a>(
+    ctx: CheckContext<'a>,
+    frame: &'a CallFrame,
+) -> Option<LazilyExplainedFinding<'a>> {
     let changed = frame.changed_registers(ctx.machine, PRESERVED);
     // Nothing runs after `main`, so its changes do no harm.
     if changed.is_empty() || ctx.program().is_system_code(frame.call_site) {
@@ -143,7 +146,7 @@ pub fn unbalanced_call(ctx: CheckContext<'_>) -> Option<(FindingCause, String)> 
     })
 }
 
-fn wrong_return(ctx: CheckContext<'_>, target: Address) -> Option<PendingFinding<'_>> {
+fn wrong_return(ctx: CheckContext<'_>, target: Address) -> Option<LazilyExplainedFinding<'_>> {
     let (machine, jump) = (ctx.machine, ctx.instruction);
     let writer = ctx.producer(Register::Cpu(Reg::Ra))?;
     // An address that was computed on purpose is a jump, not a return.
@@ -214,7 +217,7 @@ fn explain_wrong_target(ctx: CheckContext<'_>, target: Address) -> ProblemReport
 }
 
 /// Finds that the program has run past its end. That is harmless, unless a caller still had work.
-pub fn ran_off_end(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn ran_off_end(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     if ctx.instruction.op != Op::Missing || ctx.machine.ending() != Some(ProgramEnding::FellOff) {
         return None;
     }

@@ -4,7 +4,7 @@
 //! the record of which instruction last wrote the word that a register was restored from.
 
 use super::FindingSeverity::Mistake;
-use super::{Check, CheckContext, FindingCause, PendingFinding};
+use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding};
 use crate::analysis::explain::ProblemReport;
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, Register};
 
@@ -13,7 +13,10 @@ const MAX_EPILOGUE: u32 = 64;
 
 /// Finds that `reg`, which is wrong at this return, was saved in a word that a store through a
 /// pointer has since overwritten.
-pub fn saved_register_overwritten(ctx: CheckContext<'_>, reg: Reg) -> Option<PendingFinding<'_>> {
+pub fn saved_register_overwritten(
+    ctx: CheckContext<'_>,
+    reg: Reg,
+) -> Option<LazilyExplainedFinding<'_>> {
     let frame = ctx.tracker.calls.innermost()?;
     let load = ctx.producer(Register::Cpu(reg)).filter(|load| load.op == Op::Lw)?;
     let store = ctx.code().at(ctx.shadow().stack_writer(restored_word(ctx, &load)?)?)?;

@@ -1,7 +1,7 @@
 //! Checks for strings that are longer than the student thinks, or are not strings at all.
 
 use super::FindingSeverity::Remark;
-use super::{Check, CheckContext, FindingCause, PendingFinding};
+use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding};
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::{self, StaticVariable, SyscallCategory, ValueTag};
 use crate::isa::{AccessWidth, Address, Instruction, InstructionClass, Op, Reg, Register};
@@ -18,7 +18,7 @@ pub fn compares_newline(op: Op, ctx: CheckContext<'_>) -> bool {
 
 /// Finds that the newline from `read_string` is compared with the end of another string, in a
 /// program that never looks for a newline.
-pub fn newline_compared(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn newline_compared(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let (Instruction { rs, rt, .. }, shadow) = (*ctx.instruction, ctx.shadow());
     let ends_differ = |typed: Reg, other: Reg| {
         (shadow.tag(typed), ctx.value(typed)) == (ValueTag::Newline, b'\n'.into())
@@ -45,7 +45,7 @@ pub fn may_compare_with_nine(ctx: CheckContext<'_>) -> bool {
 }
 
 /// Finds that a digit's character is compared with the number 9, and not with `'9'`.
-pub fn digit_compared(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn digit_compared(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let Instruction { op, rs, rt, imm, .. } = *ctx.instruction;
     let reg = match op {
         Op::Slt if ctx.value(rs) == 9 => rt,
@@ -70,7 +70,10 @@ pub fn digit_compared(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
 }
 
 /// Finds that `print_string` has printed numbers, or has continued into the next variable.
-pub fn printed<'a>(ctx: CheckContext<'a>, effects: &SyscallEffects) -> Option<PendingFinding<'a>> {
+pub fn printed<'a>(
+    ctx: CheckContext<'a>,
+    effects: &SyscallEffects,
+) -> Option<LazilyExplainedFinding<'a>> {
     let read = effects.read;
     if SyscallCategory::from_number(effects.number) != SyscallCategory::PrintString {
         return None;
@@ -84,7 +87,7 @@ fn not_text<'a>(
     ctx: CheckContext<'a>,
     own: &'a StaticVariable,
     read: MemoryRange,
-) -> Option<PendingFinding<'a>> {
+) -> Option<LazilyExplainedFinding<'a>> {
     let (name, word) = (&own.name, ctx.shadow().word(read.start));
     let is_numeric = match own.kind {
         DeclaredDataKind::Space => holds_stored_words(ctx, own, read.start),
@@ -136,7 +139,7 @@ fn unterminated<'a>(
     ctx: CheckContext<'a>,
     own: &'a StaticVariable,
     read: MemoryRange,
-) -> Option<PendingFinding<'a>> {
+) -> Option<LazilyExplainedFinding<'a>> {
     let (name, variables) = (&own.name, ctx.shadow().variables());
     // The last byte that was read is the zero.
     let last = read.end().minus(2);

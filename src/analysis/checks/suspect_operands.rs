@@ -4,10 +4,10 @@
 //! arguments of system calls are checked whenever one of the other triggers is true.
 
 use super::{
-    CheckContext, PendingFinding, arithmetic, clobbered_registers, dead_frames, out_of_bounds,
-    syscall_numbers, uninitialized,
+    CheckContext, LazilyExplainedFinding, arithmetic, clobbered_registers, dead_frames,
+    out_of_bounds, syscall_numbers, uninitialized,
 };
-use crate::analysis::shadow::{self, ValueFlaw, ValueTag};
+use crate::analysis::shadow::{self, FlawedValueReason, ValueTag};
 use crate::isa::{Instruction, InstructionClass, Op, Reg, RegSet, Register};
 
 /// The registers that the instruction reads, and that may not hold the expected value.
@@ -43,7 +43,10 @@ fn stores_result(ctx: CheckContext<'_>, reg: Reg) -> bool {
 }
 
 /// Runs the check that matches the register's tag.
-pub fn check_operand(ctx: CheckContext<'_>, register: Register) -> Option<PendingFinding<'_>> {
+pub fn check_operand(
+    ctx: CheckContext<'_>,
+    register: Register,
+) -> Option<LazilyExplainedFinding<'_>> {
     if let Register::Cpu(reg) = register {
         let clobbered = clobbered_registers::by_call(ctx, reg)
             .or_else(|| clobbered_registers::by_assembler(ctx, reg));
@@ -58,31 +61,34 @@ pub fn check_operand(ctx: CheckContext<'_>, register: Register) -> Option<Pendin
     let (made_at, flaw) = match ctx.shadow().register(register) {
         // Another register's saved word was loaded into `$ra`. The check of returns reports that.
         ValueTag::Unset(_) if ctx.instruction.is_return() => return None,
-        ValueTag::Unset(unset) => (here, ValueFlaw::Unset(unset.register())),
+        ValueTag::Unset(unset) => (here, FlawedValueReason::Unset(unset.register())),
         ValueTag::SyscallNumber => {
             let set_at = ctx.shadow().writer(register)?;
-            (here, ValueFlaw::SyscallNumber { number: ctx.machine.register(register), set_at })
+            (
+                here,
+                FlawedValueReason::SyscallNumber { number: ctx.machine.register(register), set_at },
+            )
         }
         ValueTag::Flawed(made_at) => (made_at, ctx.shadow().flaw(made_at)?),
         _ => return None,
     };
     let finding = match flaw {
-        ValueFlaw::Unset(unset) => uninitialized::register(ctx, unset, register, made_at),
-        ValueFlaw::UnsetStack => uninitialized::stack_word_used(ctx, made_at),
-        ValueFlaw::OutOfBounds { pointer, span } => {
+        FlawedValueReason::Unset(unset) => uninitialized::register(ctx, unset, register, made_at),
+        FlawedValueReason::UnsetStack => uninitialized::stack_word_used(ctx, made_at),
+        FlawedValueReason::OutOfBounds { pointer, span } => {
             out_of_bounds::load_used(ctx, made_at, pointer, span)
         }
-        ValueFlaw::DeadFrame { taken_at, overwritten_at } => {
+        FlawedValueReason::DeadFrame { taken_at, overwritten_at } => {
             Some(dead_frames::dead_word_used(ctx, made_at, taken_at, overwritten_at))
         }
-        ValueFlaw::DividedByZero => arithmetic::quotient_used(ctx, made_at),
-        ValueFlaw::SignExtended { from } => arithmetic::sign_used(ctx, made_at, from),
-        ValueFlaw::SyscallNumber { .. }
+        FlawedValueReason::DividedByZero => arithmetic::quotient_used(ctx, made_at),
+        FlawedValueReason::SignExtended { from } => arithmetic::sign_used(ctx, made_at, from),
+        FlawedValueReason::SyscallNumber { .. }
             if ctx.syscall_kind().is_some() && register == Register::Cpu(Reg::V0) =>
         {
             None
         }
-        ValueFlaw::SyscallNumber { number, set_at } => {
+        FlawedValueReason::SyscallNumber { number, set_at } => {
             let finding = syscall_numbers::number_used(ctx, made_at, number, set_at);
             (!syscall_numbers::tests_for_flag(ctx, made_at, number)).then_some(finding)
         }

@@ -1,7 +1,7 @@
 //! Checks of `$v0`, which holds both system call numbers and results. Students mix the two up.
 
 use super::FindingSeverity::{Mistake, Remark};
-use super::{Check, CheckContext, FindingCause, PendingFinding};
+use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding};
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::{self, SyscallCategory, ValueTag};
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, Register};
@@ -46,7 +46,7 @@ pub fn number_used(
     read_at: Address,
     number: u32,
     set_at: Address,
-) -> PendingFinding<'_> {
+) -> LazilyExplainedFinding<'_> {
     let lost_result = result_lost_at(ctx, set_at);
     let explain = move || {
         let spec = SyscallSpec::numbered(number);
@@ -95,7 +95,7 @@ pub fn tests_for_flag(ctx: CheckContext<'_>, read_at: Address, number: u32) -> b
 }
 
 /// Finds a read of `$v0` between the `li` that overwrote a result and the `syscall`.
-pub fn result_replaced(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn result_replaced(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let (instruction, code) = (ctx.instruction, ctx.code());
     if !shadow::is_move(instruction) || !instruction.sources.contains(Reg::V0) {
         return None;
@@ -111,7 +111,7 @@ pub fn result_replaced(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
 }
 
 /// Finds a `read_int` whose result is never used.
-pub fn input_dropped(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn input_dropped(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let is_dropped = ctx.static_info().drops_result(ctx.instruction.address)
         && ctx.code().syscall_kind(ctx.instruction) == Some(SyscallCategory::ReadInteger);
     let explain = || {
@@ -122,7 +122,7 @@ pub fn input_dropped(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
 }
 
 /// Finds an instruction that selects a system call, with no `syscall` after it.
-pub fn missing_syscall(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn missing_syscall(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let (spec, code) = (selected_syscall(ctx.instruction)?, ctx.code());
     let next = code.after(ctx.instruction);
     let is_taken = |next: Instruction| {
@@ -140,7 +140,7 @@ pub fn missing_syscall(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
 }
 
 /// Finds a `syscall` whose number is a result that happens to be in `$v0`.
-pub fn result_as_syscall_number(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn result_as_syscall_number(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     if ctx.instruction.op != Op::Syscall
         || ctx.tag(Reg::V0).is_suspect()
         || ctx.machine.in_handler()
@@ -167,7 +167,7 @@ pub fn result_as_syscall_number(ctx: CheckContext<'_>) -> Option<PendingFinding<
 }
 
 /// Finds a read or write with the -1 of a failed `open` as its descriptor.
-pub fn failed_open(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn failed_open(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let ValueTag::FailedOpen(opened_at) = ctx.tag(Reg::A0) else { return None };
     let explain = move || {
         ProblemReport::new("this open failed, and its -1 is used as a descriptor")

@@ -2,7 +2,7 @@
 
 use super::FindingSeverity::{Breach, Mistake, Remark};
 use super::triggers::class_of;
-use super::{Check, CheckContext, FindingCause, PendingFinding};
+use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding};
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::{SyscallCategory, ValueTag};
 use crate::isa::InstructionClass::{Jump, Load, Store};
@@ -14,7 +14,7 @@ pub fn register(
     unset: Register,
     holder: Register,
     first_read: Address,
-) -> Option<PendingFinding<'_>> {
+) -> Option<LazilyExplainedFinding<'_>> {
     let instruction = ctx.instruction;
     // No start-up code comes before a procedure that a lab test calls.
     if unset == Register::Cpu(Reg::A0) && ctx.program().finish.is_none() {
@@ -86,7 +86,7 @@ fn copied_the_wrong_way(
     ctx: CheckContext<'_>,
     unset: Register,
     first_read: Address,
-) -> Option<PendingFinding<'_>> {
+) -> Option<LazilyExplainedFinding<'_>> {
     let mut earlier =
         ctx.code().at(first_read).into_iter().chain(ctx.code().leading_to(first_read));
     let copy = earlier.find(|copy| copy.op == Op::Mfc1 && Register::Fpu(copy.fs()) == unset)?;
@@ -130,7 +130,7 @@ fn likely_intended_register(ctx: CheckContext<'_>, unset: Register) -> Option<(R
     loaded.find(|(register, _)| is_variable(register) && !ctx.static_info().reads(*register))
 }
 
-fn argc_used(ctx: CheckContext<'_>, holder: Register) -> PendingFinding<'_> {
+fn argc_used(ctx: CheckContext<'_>, holder: Register) -> LazilyExplainedFinding<'_> {
     let explain = move || {
         ProblemReport::new("$a0 was never set, and still holds argc")
             .detail(format!("The start-up code put {} there.", ctx.machine.register(holder)))
@@ -189,7 +189,7 @@ pub fn loads_unset_word(op: Op, ctx: CheckContext<'_>) -> bool {
 
 /// Finds a load of `$ra` from a word of the stack that nothing has stored to. Any other such load
 /// is reported only if its value is used.
-pub fn stack_word(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+pub fn stack_word(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let (load, word) = (ctx.instruction, ctx.machine.effective_address(ctx.instruction));
     // In the compact memory maps the heap shares the stack's addresses.
     let is_heap = word < ctx.machine.heap().end;
@@ -203,7 +203,10 @@ pub fn stack_word(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
 
 /// Reports a use of a value from such a word. That is only a breach for a variable that relies on
 /// starting at 0: an element of an array, or a word that the procedure stores to elsewhere.
-pub fn stack_word_used(ctx: CheckContext<'_>, loaded_at: Address) -> Option<PendingFinding<'_>> {
+pub fn stack_word_used(
+    ctx: CheckContext<'_>,
+    loaded_at: Address,
+) -> Option<LazilyExplainedFinding<'_>> {
     let load = ctx.code().at(loaded_at)?;
     let is_stored =
         |other: &Instruction| other.class == Store && (other.rs, other.imm) == (load.rs, load.imm);

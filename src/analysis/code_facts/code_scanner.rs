@@ -12,12 +12,12 @@ const MAX_SCANNED: usize = 200;
 
 /// A read-only view of a machine's instructions, with searches forward and backward.
 #[derive(Clone, Copy)]
-pub struct InstructionScanner<'a> {
+pub struct InstructionSearchView<'a> {
     pub machine: &'a Machine,
     pub graph: &'a ControlFlowGraph,
 }
 
-impl InstructionScanner<'_> {
+impl InstructionSearchView<'_> {
     pub fn at(self, address: Address) -> Option<Instruction> {
         self.machine.instruction_at(address)
     }

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use foldhash::HashSet;
 
-use crate::analysis::AddressFilter;
-use crate::analysis::code_facts::code_scanner::InstructionScanner;
+use crate::analysis::InstructionAddressFilter;
+use crate::analysis::code_facts::code_scanner::InstructionSearchView;
 use crate::analysis::shadow::SyscallCategory;
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::Machine;
@@ -19,7 +19,7 @@ pub struct StaticCodeSummary {
     graph: Rc<ControlFlowGraph>,
     /// The entry and the target of every call, in order.
     procedures: Vec<Address>,
-    procedure_filter: AddressFilter,
+    procedure_filter: InstructionAddressFilter,
     /// The targets of branches and jumps, and the addresses that `la` takes.
     targets: HashSet<Address>,
     /// Each range goes from the target of a backward jump to the jump. They are sorted and
@@ -57,7 +57,7 @@ impl StaticCodeSummary {
         let words = segments.flat_map(|text| text.words(program.endian));
         let own = words.filter(|(address, _)| !program.is_system_code(*address));
         for instruction in own.filter_map(|(address, _)| machine.instruction_at(address)) {
-            static_info.add(&instruction, InstructionScanner { machine, graph });
+            static_info.add(&instruction, InstructionSearchView { machine, graph });
         }
         static_info.procedures.sort();
         static_info.procedures.dedup();
@@ -66,7 +66,7 @@ impl StaticCodeSummary {
         static_info
     }
 
-    fn add(&mut self, instruction: &Instruction, code: InstructionScanner<'_>) {
+    fn add(&mut self, instruction: &Instruction, code: InstructionSearchView<'_>) {
         match instruction.target() {
             Some(target) if instruction.is_call() => self.procedures.push(target),
             Some(target) => {

@@ -3,7 +3,7 @@
 use super::{MachineExplainer, ProblemReport, bad_address, next_instruction, overflow};
 use crate::isa::{Address, Instruction, InstructionClass, Op, OperandField, Reg, Register};
 use crate::machine::{Fault, FaultDisposition, MemoryAccessKind, MipsyError, SyscallFault};
-use crate::program::PseudoMeaning;
+use crate::program::PseudoInstructionPurpose;
 use crate::text;
 
 /// The code that compilers give to the trap that guards a division.
@@ -158,14 +158,14 @@ fn trap(explainer: MachineExplainer<'_>, i: &Instruction) -> ProblemReport {
             .blame(divisor)
     };
     match intent {
-        Some(PseudoMeaning::Divide { dividend, divisor }) => {
+        Some(PseudoInstructionPurpose::Divide { dividend, divisor }) => {
             let [left, right] = [dividend, divisor].map(|reg| explainer.register(reg));
             by_zero(divisor, format!("{left} is divided by {right}."))
         }
         _ if i.op == Op::Teq && OperandField::TrapCode.extract(i.word) == DIVISION_CODE => {
             by_zero(i.rs, format!("The divisor is {}.", explainer.register(i.rs)))
         }
-        Some(PseudoMeaning::Multiply) => {
+        Some(PseudoInstructionPurpose::Multiply) => {
             let product = explainer.machine.cpu().product() as i64;
             ProblemReport::new("multiplication overflow")
                 .detail(format!("The product, {product}, does not fit in a word."))

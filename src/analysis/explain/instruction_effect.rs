@@ -10,7 +10,7 @@ pub enum InstructionEffect {
     Assignment {
         target: Register,
         result: ExplanationText,
-        source: ResultOrigin,
+        source: AssignedValueSource,
     },
     Store {
         place: ExplanationText,
@@ -27,7 +27,7 @@ pub enum InstructionEffect {
 
 /// Where the result of an [`InstructionEffect::Assignment`] comes from.
 #[derive(Clone, Debug, PartialEq)]
-pub enum ResultOrigin {
+pub enum AssignedValueSource {
     Constant,
     /// The upper half of a constant, which a pseudo-instruction is building in `$at`.
     UpperHalf,
@@ -58,7 +58,7 @@ impl InstructionEffect {
     }
 }
 
-impl ResultOrigin {
+impl AssignedValueSource {
     /// The right side of an assignment that gives `result`.
     fn with(self, result: ExplanationText) -> ExplanationText {
         match self {

@@ -13,11 +13,11 @@ mod procedure_registers;
 mod pseudo_instruction;
 
 pub use call_stack::StackExplainer;
-pub use instruction_effect::{InstructionEffect, ResultOrigin};
+pub use instruction_effect::{AssignedValueSource, InstructionEffect};
 pub use line_dry_run::LineDryRun;
 pub use phrase::ExplanationText;
 
-pub use procedure_registers::ProcedureRegisters;
+pub use procedure_registers::RegistersNamedInProcedure;
 
 use self::phrase::phrase;
 use super::CallAndTagTracker;

@@ -2,12 +2,12 @@
 
 use super::InstructionEffect::{self, Other};
 use super::phrase::{ExplanationText, ExplanationTextPart, phrase};
-use super::{MachineExplainer, ResultOrigin};
+use super::{AssignedValueSource, MachineExplainer};
 use crate::isa::InstructionClass::{Branch, Jump, Likely, Load, Store, Trap};
 use crate::isa::{FReg, Instruction, Op, OperandField, Reg, RegSet, Register};
-use crate::machine::number_format::{self, TrailingZeros};
+use crate::machine::number_format::{self, TrailingZeroPolicy};
 use crate::machine::{Machine, MachineObserver, MachineStop, NullWorld, RetiredInstruction};
-use crate::program::{ComparisonOperand, ComparisonOperator, PseudoMeaning};
+use crate::program::{ComparisonOperand, ComparisonOperator, PseudoInstructionPurpose};
 
 /// An observer that records whether an instruction branched.
 struct BranchTakenObserver(bool);
@@ -22,7 +22,7 @@ pub fn float(machine: &Machine, reg: FReg, is_double: bool) -> String {
     let cpu = machine.cpu();
     let (value, digits) =
         if is_double { (cpu.double(reg), 12) } else { (cpu.single(reg).into(), 7) };
-    number_format::c_general(value, digits, TrailingZeros::Trim)
+    number_format::c_general(value, digits, TrailingZeroPolicy::Trim)
 }
 
 /// Runs the next instruction on a copy of the machine, and describes what it did.
@@ -166,7 +166,7 @@ fn assignment(
         }
         Register::Fpu(reg) if !gives_integer(i) => float(after, reg, field.is_double()).into(),
         Register::Cop0(_) => format!("{:#x}", after.register(target)).into(),
-        _ if source == ResultOrigin::UpperHalf => format!("{:#010x}", cpu[Reg::At]).into(),
+        _ if source == AssignedValueSource::UpperHalf => format!("{:#010x}", cpu[Reg::At]).into(),
         _ => explainer.value_phrase(after.register(target)),
     };
     InstructionEffect::Assignment { target, result, source }
@@ -191,27 +191,33 @@ pub fn right_operand(
 }
 
 /// Chooses the clearest way to show where a result comes from.
-fn source_of(explainer: MachineExplainer<'_>, i: &Instruction, template: &str) -> ResultOrigin {
+fn source_of(
+    explainer: MachineExplainer<'_>,
+    i: &Instruction,
+    template: &str,
+) -> AssignedValueSource {
     use Op::*;
     let fill = |template| fill_in(explainer, i, template);
     if let Some((left, right)) = template.split_once(" < ") {
-        return ResultOrigin::LessThan(fill(left), fill(right));
+        return AssignedValueSource::LessThan(fill(left), fill(right));
     }
     match i.op {
-        Lui if i.rt == Reg::At => ResultOrigin::UpperHalf,
-        Lui => ResultOrigin::Constant,
-        Ori if i.rs == Reg::At => ResultOrigin::Constant,
+        Lui if i.rt == Reg::At => AssignedValueSource::UpperHalf,
+        Lui => AssignedValueSource::Constant,
+        Ori if i.rs == Reg::At => AssignedValueSource::Constant,
         Add | Addu | Or | Addi | Addiu | Ori if i.sources.contains(Reg::Zero) => {
             match (i.sources - RegSet::of(Reg::Zero)).iter().next() {
-                Some(copied) => ResultOrigin::Copy(explainer.operand(copied)),
-                None => ResultOrigin::Constant,
+                Some(copied) => AssignedValueSource::Copy(explainer.operand(copied)),
+                None => AssignedValueSource::Constant,
             }
         }
-        Addi | Addiu if i.rt == Reg::Sp && i.rs == Reg::Sp => ResultOrigin::StackMove(i.imm as i32),
-        MovS | MovD | Mthi | Mtlo | Mtc0 | Mtc1 => ResultOrigin::Copy(fill(template)),
-        Mfhi | Mflo | Mfc0 | Di | Ei => ResultOrigin::Load(fill(template)),
-        _ if i.class == Load => ResultOrigin::Load(fill(template)),
-        _ => ResultOrigin::Formula(fill(template)),
+        Addi | Addiu if i.rt == Reg::Sp && i.rs == Reg::Sp => {
+            AssignedValueSource::StackMove(i.imm as i32)
+        }
+        MovS | MovD | Mthi | Mtlo | Mtc0 | Mtc1 => AssignedValueSource::Copy(fill(template)),
+        Mfhi | Mflo | Mfc0 | Di | Ei => AssignedValueSource::Load(fill(template)),
+        _ if i.class == Load => AssignedValueSource::Load(fill(template)),
+        _ => AssignedValueSource::Formula(fill(template)),
     }
 }
 
@@ -221,7 +227,7 @@ fn branch(explainer: MachineExplainer<'_>, i: &Instruction, taken: bool) -> Inst
     let statement = explainer.program().source_map.at(i.address);
     let statement = statement.filter(|statement| statement.addresses().last() == Some(i.address));
     let (left, relation, right) = match (statement.map(|statement| statement.intent), i.op) {
-        (Some(PseudoMeaning::Compare { left, relation, right, unsigned }), _) => {
+        (Some(PseudoInstructionPurpose::Compare { left, relation, right, unsigned }), _) => {
             (left, relation, right_operand(explainer, right, unsigned))
         }
         (_, Op::Bc1t | Op::Bc1f) => {

@@ -3,20 +3,20 @@
 use std::collections::HashSet;
 
 use super::MachineExplainer;
-use crate::analysis::code_facts::code_scanner::InstructionScanner;
+use crate::analysis::code_facts::code_scanner::InstructionSearchView;
 use crate::isa::{Address, Instruction, Op, Reg, Register};
 use crate::program::Program;
 
 /// The registers that the instructions of one procedure name.
 #[derive(Clone, Default)]
-pub struct ProcedureRegisters {
+pub struct RegistersNamedInProcedure {
     start: Address,
     /// The instructions that have been read so far.
     instructions: HashSet<Address>,
     pub registers: HashSet<Register>,
 }
 
-impl ProcedureRegisters {
+impl RegistersNamedInProcedure {
     /// Every register that the program's own code names.
     pub fn of_whole_program(explainer: MachineExplainer<'_>) -> HashSet<Register> {
         let (machine, program) = (explainer.machine, explainer.program());
@@ -29,7 +29,7 @@ impl ProcedureRegisters {
     pub fn update(&mut self, explainer: MachineExplainer<'_>, at: Address) {
         const MAX_INSTRUCTIONS: usize = 4000;
         let MachineExplainer { machine, tracker: Some(tracker) } = explainer else { return };
-        let code = InstructionScanner { machine, graph: tracker.static_info().graph() };
+        let code = InstructionSearchView { machine, graph: tracker.static_info().graph() };
         let program = machine.program();
         let start = tracker.calls.innermost().map_or(program.entry, |frame| frame.procedure);
         if self.start != start {
@@ -45,7 +45,7 @@ impl ProcedureRegisters {
                 let slot = code.at(code.after(&instruction).minus(4)).unwrap_or(instruction);
                 self.registers.extend(named_by(&instruction, program));
                 self.registers.extend(named_by(&slot, program));
-                pending.extend(InstructionScanner::jump_target(&instruction));
+                pending.extend(InstructionSearchView::jump_target(&instruction));
                 if code.falls_through(&instruction) {
                     pending.push(code.after(&instruction));
                 }

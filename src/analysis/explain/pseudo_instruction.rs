@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::line_dry_run::LineDryRun;
 use super::next_instruction::{self, fill_in, float};
 use super::phrase::{ExplanationText, phrase};
-use super::{InstructionEffect, MachineExplainer, ResultOrigin};
+use super::{AssignedValueSource, InstructionEffect, MachineExplainer};
 use crate::isa::{Instruction, InstructionClass, Op, Reg, RegSet, Register};
-use crate::program::{ComparisonOperand, PseudoMeaning};
+use crate::program::{ComparisonOperand, PseudoInstructionPurpose};
 
 /// For each of these pseudo-instructions, the machine instruction that reads its operands, and its
 /// formula in terms of that instruction's fields.
@@ -37,7 +37,7 @@ impl DryRunStatement<'_> {
         let first = self.run.instructions[self.range.start].address;
         let statement = self.explainer.program().source_map.at(first)?;
         let name = statement.pseudo.unwrap_or_default();
-        if let PseudoMeaning::Compare { .. } = statement.intent {
+        if let PseudoInstructionPurpose::Compare { .. } = statement.intent {
             return self.comparison(statement.intent);
         }
         match name {
@@ -88,7 +88,7 @@ impl DryRunStatement<'_> {
     }
 
     /// The assignment that its last instruction makes, with this origin.
-    fn assignment(&self, source: ResultOrigin) -> Option<InstructionEffect> {
+    fn assignment(&self, source: AssignedValueSource) -> Option<InstructionEffect> {
         let target = self.instructions().rev().find_map(|(_, i)| i.destination)?;
         let mut after = self.run.machine_before(self.range.end);
         after.finish_loads();
@@ -104,12 +104,12 @@ impl DryRunStatement<'_> {
         })?;
         // `div $t0, 5` writes only HI and LO.
         self.instructions().find(|(_, i)| i.destination.is_some_and(|reg| reg != Reg::At))?;
-        self.assignment(ResultOrigin::Formula(formula))
+        self.assignment(AssignedValueSource::Formula(formula))
     }
 
     /// A branch such as `blt`, or a comparison such as `seq`.
-    fn comparison(&self, meaning: PseudoMeaning) -> Option<InstructionEffect> {
-        let PseudoMeaning::Compare { left, relation, right, unsigned } = meaning else {
+    fn comparison(&self, meaning: PseudoInstructionPurpose) -> Option<InstructionEffect> {
+        let PseudoInstructionPurpose::Compare { left, relation, right, unsigned } = meaning else {
             return None;
         };
         // In mipsy the left operand may be a constant, which is first loaded into `$at`.
@@ -127,7 +127,7 @@ impl DryRunStatement<'_> {
             (holds, phrase![explainer.operand(left), format!(" {} ", relation.symbol()), right])
         });
         if self.instructions().any(|(_, i)| i.destination.is_some_and(|reg| reg != Reg::At)) {
-            return self.assignment(ResultOrigin::Comparison(reason));
+            return self.assignment(AssignedValueSource::Comparison(reason));
         }
         Some(InstructionEffect::Branch { taken: holds, reason })
     }
@@ -135,7 +135,7 @@ impl DryRunStatement<'_> {
     fn float_constant(&self, is_double: bool) -> Option<InstructionEffect> {
         let reg = self.instructions().find(|(_, i)| i.op == Op::Mtc1)?.1.fs();
         let result = float(&self.run.machine_before(self.range.end), reg, is_double).into();
-        let (target, source) = (Register::Fpu(reg), ResultOrigin::Constant);
+        let (target, source) = (Register::Fpu(reg), AssignedValueSource::Constant);
         Some(InstructionEffect::Assignment { target, result, source })
     }
 
@@ -148,7 +148,7 @@ impl DryRunStatement<'_> {
         let Some((_, store)) =
             self.instructions().find(|(_, i)| i.class == InstructionClass::Store)
         else {
-            return self.assignment(ResultOrigin::Load(place));
+            return self.assignment(AssignedValueSource::Load(place));
         };
         let value = self.explain_before(self.range.start, |explainer| explainer.operand(store.rt));
         Some(InstructionEffect::Store { place, value })

@@ -73,12 +73,12 @@ impl fmt::Display for PredictorTableSize {
 
 /// A count of predictions, and of the correct ones among them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct PredictionScore {
+pub struct BranchPredictionCounts {
     pub right: u64,
     pub all: u64,
 }
 
-impl PredictionScore {
+impl BranchPredictionCounts {
     fn add(&mut self, was_right: bool) {
         self.right += u64::from(was_right);
         self.all += 1;
@@ -86,7 +86,7 @@ impl PredictionScore {
 }
 
 /// Shows it as "9 of 10 right (90.0%)".
-impl fmt::Display for PredictionScore {
+impl fmt::Display for BranchPredictionCounts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         use crate::text::grouped;
         let share = 100.0 * self.right as f64 / self.all.max(1) as f64;
@@ -98,7 +98,7 @@ impl fmt::Display for PredictionScore {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct PredictorEntry {
     pub counter: u8,
-    pub score: PredictionScore,
+    pub score: BranchPredictionCounts,
     /// The branch that used it last.
     pub branch: Option<Address>,
     /// More than one branch has used it.
@@ -110,7 +110,7 @@ pub struct PredictorEntry {
 pub struct BranchPredictor {
     prediction: PredictionScheme,
     rows: Vec<PredictorEntry>,
-    score: PredictionScore,
+    score: BranchPredictionCounts,
     last_row: Option<usize>,
 }
 
@@ -119,7 +119,7 @@ impl BranchPredictor {
         Self {
             prediction,
             rows: vec![PredictorEntry::default(); size.0],
-            score: PredictionScore::default(),
+            score: BranchPredictionCounts::default(),
             last_row: None,
         }
     }
@@ -140,7 +140,7 @@ impl BranchPredictor {
         was_right
     }
 
-    pub fn score(&self) -> PredictionScore {
+    pub fn score(&self) -> BranchPredictionCounts {
         self.score
     }
 

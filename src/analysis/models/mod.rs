@@ -15,7 +15,7 @@ use crate::text::{count, grouped};
 
 /// One of the performance models. Each has to see every instruction, so it slows the run down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ModelKind {
+pub enum PerformanceModelKind {
     Profile,
     Cache,
     Pipeline,
@@ -23,7 +23,7 @@ pub enum ModelKind {
 
 /// The settings of all the performance models.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ModelConfig {
+pub struct PerformanceModelSettings {
     pub instruction_cache: CacheConfig,
     pub data_cache: CacheConfig,
     pub pipeline: PipelineConfig,
@@ -39,24 +39,28 @@ pub struct PerformanceModels {
 }
 
 impl PerformanceModels {
-    pub const ALL: &[ModelKind] = &[ModelKind::Profile, ModelKind::Cache, ModelKind::Pipeline];
+    pub const ALL: &[PerformanceModelKind] = &[
+        PerformanceModelKind::Profile,
+        PerformanceModelKind::Cache,
+        PerformanceModelKind::Pipeline,
+    ];
 
-    pub fn new(open: &[ModelKind], config: &ModelConfig) -> Self {
+    pub fn new(open: &[PerformanceModelKind], config: &PerformanceModelSettings) -> Self {
         let caches =
             || Box::new([config.instruction_cache, config.data_cache].map(CacheModel::new));
         Self {
-            profile: open.contains(&ModelKind::Profile).then(Box::default),
-            caches: open.contains(&ModelKind::Cache).then(caches),
+            profile: open.contains(&PerformanceModelKind::Profile).then(Box::default),
+            caches: open.contains(&PerformanceModelKind::Cache).then(caches),
             pipeline: open
-                .contains(&ModelKind::Pipeline)
+                .contains(&PerformanceModelKind::Pipeline)
                 .then(|| Box::new(PipelineModel::new(config.pipeline))),
         }
     }
 
-    pub fn keep_only(&mut self, open: &[ModelKind]) {
-        self.profile.take_if(|_| !open.contains(&ModelKind::Profile));
-        self.caches.take_if(|_| !open.contains(&ModelKind::Cache));
-        self.pipeline.take_if(|_| !open.contains(&ModelKind::Pipeline));
+    pub fn keep_only(&mut self, open: &[PerformanceModelKind]) {
+        self.profile.take_if(|_| !open.contains(&PerformanceModelKind::Profile));
+        self.caches.take_if(|_| !open.contains(&PerformanceModelKind::Cache));
+        self.pipeline.take_if(|_| !open.contains(&PerformanceModelKind::Pipeline));
     }
 
     pub fn is_empty(&self) -> bool {

@@ -24,16 +24,16 @@ use foldhash::HashMap;
 pub use heap_blocks::{HeapBlock, HeapBlocks};
 use memory_tags::MemoryTags;
 pub(super) use operand_use::{does_not_use, is_move, passes_flaw_on};
-pub use out_of_bounds::MemoryObject;
+pub use out_of_bounds::VariableOrHeapBlock;
 pub(super) use out_of_bounds::{OutOfBoundsAccess, dead_frame_overwriter};
 pub(super) use propagate::{TagPropagationMode, TagPropagator};
 pub(super) use propagate_syscall::{SyscallCategory, propagate_syscall};
 pub use static_variables::{StaticVariable, StaticVariables};
-pub use value_flaw::ValueFlaw;
+pub use value_flaw::FlawedValueReason;
 pub use value_tag::{FrameAddressTag, HeapBlockId, RegisterTagIndex, ValueTag, VariableUseId};
 
 use crate::isa::{Address, Endian, FReg, Reg, RegSet, Register};
-use crate::machine::{Machine, MemoryRange, StateEdit};
+use crate::machine::{Machine, MemoryRange, UserStateEdit};
 use crate::program::{DeclaredDataKind, SegmentKind};
 
 /// Stands for "no instruction" as a writer. No real instruction has an odd address.
@@ -53,7 +53,7 @@ pub struct ShadowState {
     heap: HeapBlocks,
     variables: Rc<StaticVariables>,
     /// The latest flaw that each instruction made.
-    flaws: HashMap<Address, ValueFlaw>,
+    flaws: HashMap<Address, FlawedValueReason>,
     /// Why the latest `open` to fail did so.
     failure: Option<Rc<str>>,
 }
@@ -188,11 +188,11 @@ impl ShadowState {
     }
 
     /// What is wrong with a [`ValueTag::Flawed`] that this instruction made.
-    pub fn flaw(&self, made_at: Address) -> Option<ValueFlaw> {
+    pub fn flaw(&self, made_at: Address) -> Option<FlawedValueReason> {
         self.flaws.get(&made_at).copied()
     }
 
-    /// The reason for the latest [`ValueTag::Failure`].
+    /// The reason for the latest [`ValueTag::FailedOpen`].
     pub fn failure(&self) -> Option<&str> {
         self.failure.as_deref()
     }
@@ -247,17 +247,17 @@ impl ShadowState {
     }
 
     #[cold]
-    fn flawed(&mut self, made_at: Address, flaw: ValueFlaw) -> ValueTag {
+    fn flawed(&mut self, made_at: Address, flaw: FlawedValueReason) -> ValueTag {
         self.flaws.insert(made_at, flaw);
         ValueTag::Flawed(made_at)
     }
 
     /// Records an edit by the user. The new value is trusted.
-    pub(super) fn edited(&mut self, edit: StateEdit) {
+    pub(super) fn edited(&mut self, edit: UserStateEdit) {
         match edit {
-            StateEdit::Register(Register::Cpu(Reg::Zero), _) => {}
-            StateEdit::Register(register, _) => self.retag(register, ValueTag::Unknown),
-            StateEdit::Memory(address, ..) => {
+            UserStateEdit::Register(Register::Cpu(Reg::Zero), _) => {}
+            UserStateEdit::Register(register, _) => self.retag(register, ValueTag::Unknown),
+            UserStateEdit::Memory(address, ..) => {
                 let known = self.word(address);
                 let is_kept = known.is_memory_only() && known != ValueTag::Initial
                     || matches!(
@@ -269,16 +269,16 @@ impl ShadowState {
         }
     }
 
-    pub(super) fn given(&mut self, edit: StateEdit, tag: ValueTag) {
+    pub(super) fn given(&mut self, edit: UserStateEdit, tag: ValueTag) {
         match edit {
-            StateEdit::Register(register, _) => self.set(register, tag, NO_WRITER),
-            StateEdit::Memory(address, ..) => self.store(address, tag, NO_WRITER),
+            UserStateEdit::Register(register, _) => self.set(register, tag, NO_WRITER),
+            UserStateEdit::Memory(address, ..) => self.store(address, tag, NO_WRITER),
         }
     }
 
     pub(super) fn cost_beyond(&self, other: &Self) -> usize {
         self.memory.cost_beyond(&other.memory)
             + self.heap.cost_beyond(&other.heap)
-            + self.flaws.capacity() * size_of::<(Address, ValueFlaw)>()
+            + self.flaws.capacity() * size_of::<(Address, FlawedValueReason)>()
     }
 }

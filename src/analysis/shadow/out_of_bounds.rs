@@ -8,12 +8,12 @@ use crate::machine::{Machine, MemoryRange};
 
 /// A variable or a heap block: an object of fixed size that a pointer can point into.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum MemoryObject<'a> {
+pub enum VariableOrHeapBlock<'a> {
     Variable(&'a StaticVariable),
     Block(&'a HeapBlock),
 }
 
-impl<'a> MemoryObject<'a> {
+impl<'a> VariableOrHeapBlock<'a> {
     /// The object that a pointer was derived from, even if it now points outside it.
     pub fn of_pointer(pointer: ValueTag, shadow: &'a ShadowState) -> Option<Self> {
         match pointer {
@@ -44,8 +44,8 @@ impl<'a> MemoryObject<'a> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct OutOfBoundsAccess<'a> {
     pub pointer: ValueTag,
-    pub own: MemoryObject<'a>,
-    pub hit: Option<MemoryObject<'a>>,
+    pub own: VariableOrHeapBlock<'a>,
+    pub hit: Option<VariableOrHeapBlock<'a>>,
     pub span: MemoryRange,
 }
 
@@ -69,7 +69,7 @@ impl<'a> OutOfBoundsAccess<'a> {
     }
 
     pub fn new(pointer: ValueTag, span: MemoryRange, shadow: &'a ShadowState) -> Option<Self> {
-        let own = MemoryObject::of_pointer(pointer, shadow)?;
+        let own = VariableOrHeapBlock::of_pointer(pointer, shadow)?;
         let reach = match (pointer, own) {
             (ValueTag::Variable(label_use), _) => shadow.variables().reach(label_use),
             // `sbrk` gives whole words.
@@ -80,7 +80,8 @@ impl<'a> OutOfBoundsAccess<'a> {
         // Padding may lie between the two objects, so search a few bytes.
         let mut outside = (0..span.end().since(first).min(8)).map(|offset| first.plus(offset));
         (!reach.contains(span)).then(|| {
-            let hit = outside.find_map(|at| MemoryObject::at(at, shadow).filter(|hit| *hit != own));
+            let hit = outside
+                .find_map(|at| VariableOrHeapBlock::at(at, shadow).filter(|hit| *hit != own));
             Self { pointer, own, hit, span }
         })
     }
@@ -105,7 +106,7 @@ impl<'a> OutOfBoundsAccess<'a> {
         let is_load = access.class == InstructionClass::Load;
         match (self.own, self.hit) {
             // Scalars that are declared in a row may be used as a record, or read as a list.
-            (MemoryObject::Variable(own), Some(MemoryObject::Variable(other)))
+            (VariableOrHeapBlock::Variable(own), Some(VariableOrHeapBlock::Variable(other)))
                 if own.is_scalar() =>
             {
                 let is_whole = other.span.start == self.span.start
@@ -120,7 +121,7 @@ impl<'a> OutOfBoundsAccess<'a> {
                 is_end || is_whole && (is_field || is_listed)
             }
             // An array that grows by one call of `sbrk` for each element.
-            (MemoryObject::Block(own), Some(MemoryObject::Block(other))) => {
+            (VariableOrHeapBlock::Block(own), Some(VariableOrHeapBlock::Block(other))) => {
                 let is_filled = shadow.word(self.span.start) != ValueTag::Initial;
                 let is_element = other.span.bytes <= self.span.bytes.max(4);
                 is_element && (is_load || !is_filled || own.made_at == other.made_at)

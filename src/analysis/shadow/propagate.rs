@@ -6,7 +6,7 @@ use super::ValueTag::{
 };
 use super::propagate_load::loaded_tag;
 use super::{
-    FrameAddressTag, NO_WRITER, ShadowState, ValueFlaw, ValueTag, does_not_use, fpu_format,
+    FlawedValueReason, FrameAddressTag, NO_WRITER, ShadowState, ValueTag, does_not_use, fpu_format,
     is_move, passes_flaw_on, propagate_float,
 };
 use crate::analysis::code_facts::code_summary::StaticCodeSummary;
@@ -144,7 +144,7 @@ impl TagPropagator<'_> {
             Op::Mult => _ = self.multiply(rs, rt),
             Op::Div | Op::Divu => {
                 let result = match cpu[i.rt] {
-                    0 => self.shadow.flawed(i.address, ValueFlaw::DividedByZero),
+                    0 => self.shadow.flawed(i.address, FlawedValueReason::DividedByZero),
                     _ => Number,
                 };
                 self.set(Hi, result);
@@ -231,12 +231,12 @@ impl TagPropagator<'_> {
         let (at, writer) = (self.instruction.address, self.shadow.writer(Cpu(reg)));
         match tag {
             Unset(unset) if is_move(self.instruction) => {
-                self.shadow.flawed(at, ValueFlaw::Unset(unset.register()))
+                self.shadow.flawed(at, FlawedValueReason::Unset(unset.register()))
             }
             ValueTag::SyscallNumber => {
                 let copy = self.instruction.destination.unwrap_or(reg);
                 let (number, set_at) = (self.machine.cpu()[copy], writer.unwrap_or(NO_WRITER));
-                self.shadow.flawed(at, ValueFlaw::SyscallNumber { number, set_at })
+                self.shadow.flawed(at, FlawedValueReason::SyscallNumber { number, set_at })
             }
             _ => tag,
         }

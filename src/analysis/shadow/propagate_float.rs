@@ -1,7 +1,7 @@
 //! Tag propagation for the floating-point instructions that have no fast path.
 
 use super::propagate::TagPropagator;
-use super::{ValueFlaw, ValueTag, fpu_format};
+use super::{FlawedValueReason, ValueTag, fpu_format};
 use crate::isa::Register::Fpu;
 use crate::isa::{Endian, Op};
 
@@ -28,7 +28,8 @@ pub fn copy(propagator: &mut TagPropagator<'_>) {
         if machine.register(to) == machine.register(from) {
             let mut tag = propagator.shadow.register(from);
             if let ValueTag::Unset(unset) = tag {
-                tag = propagator.shadow.flawed(i.address, ValueFlaw::Unset(unset.register()));
+                tag =
+                    propagator.shadow.flawed(i.address, FlawedValueReason::Unset(unset.register()));
             }
             propagator.set(to, tag);
         }

@@ -2,7 +2,7 @@
 
 use super::ValueTag::{self, Character, Initial, InputText, Newline, Number, Text};
 use super::propagate::{TagPropagationMode, TagPropagator};
-use super::{OutOfBoundsAccess, ValueFlaw, dead_frame_overwriter};
+use super::{FlawedValueReason, OutOfBoundsAccess, dead_frame_overwriter};
 use crate::isa::Address;
 use crate::machine::MemoryRange;
 
@@ -23,9 +23,12 @@ pub fn loaded_tag(load: &mut TagPropagator<'_>, address: Address, bytes: u32) ->
         InputText if loaded == u32::from(b'\n') => Newline,
         Text | InputText => Character,
         Initial if (loaded as i32) < 0 => match load.shadow.variables().containing(address) {
-            Some(own) if own.is_unsigned && own.kind.element_bytes() == bytes => load
-                .shadow
-                .flawed(load.instruction.address, ValueFlaw::SignExtended { from: address }),
+            Some(own) if own.is_unsigned && own.kind.element_bytes() == bytes => {
+                load.shadow.flawed(
+                    load.instruction.address,
+                    FlawedValueReason::SignExtended { from: address },
+                )
+            }
             _ => Number,
         },
         _ => Number,
@@ -33,21 +36,21 @@ pub fn loaded_tag(load: &mut TagPropagator<'_>, address: Address, bytes: u32) ->
 }
 
 /// The flaw of a value that is loaded from `span`, if the load is invalid.
-fn flaw(load: &TagPropagator<'_>, span: MemoryRange) -> Option<ValueFlaw> {
+fn flaw(load: &TagPropagator<'_>, span: MemoryRange) -> Option<FlawedValueReason> {
     let (shadow, base) = (&*load.shadow, load.instruction.rs);
     let pointer = shadow.tag(base);
     let out_of_bounds = || match pointer {
         ValueTag::Local(local) => {
             let overwritten_at =
                 dead_frame_overwriter((local, span.start), shadow, load.machine, load.static_info)?;
-            Some(ValueFlaw::DeadFrame { taken_at: shadow.taken_at(local), overwritten_at })
+            Some(FlawedValueReason::DeadFrame { taken_at: shadow.taken_at(local), overwritten_at })
         }
         _ => {
             let outside = OutOfBoundsAccess::new(pointer, span, shadow)?;
             // If the program stored this word itself, the bug was the store and not this load.
             let is_own = outside.hit.is_none() && shadow.word(span.start) != Initial;
             let is_intended = outside.is_intended(load.instruction, shadow, load.static_info);
-            (!is_own && !is_intended).then_some(ValueFlaw::OutOfBounds { pointer, span })
+            (!is_own && !is_intended).then_some(FlawedValueReason::OutOfBounds { pointer, span })
         }
     };
     if OutOfBoundsAccess::is_possible(pointer, span, shadow, load.calls)
@@ -57,5 +60,5 @@ fn flaw(load: &TagPropagator<'_>, span: MemoryRange) -> Option<ValueFlaw> {
     }
     // In the compact memory maps the heap shares the stack's addresses.
     let is_unset = shadow.is_unset_at(base, span.start) && span.start >= load.machine.heap().end;
-    is_unset.then_some(ValueFlaw::UnsetStack)
+    is_unset.then_some(FlawedValueReason::UnsetStack)
 }

@@ -1,7 +1,7 @@
 //! The tags of the values that system calls produce.
 
 use super::fpu_format::FpuFormat;
-use super::{HeapBlock, ShadowState, ValueFlaw, ValueTag};
+use super::{FlawedValueReason, HeapBlock, ShadowState, ValueTag};
 use crate::analysis::code_facts::code_summary::StaticCodeSummary;
 use crate::isa::{Address, FReg, Reg, Register};
 use crate::machine::{Machine, MemoryRange, SyscallEffects, SyscallErrorReturn};
@@ -66,7 +66,7 @@ pub fn propagate_syscall(
     let (at, syscall) = (machine.pc(), SyscallCategory::from_number(effects.number));
     // This is recorded to explain an overrun of the block.
     if syscall == SyscallCategory::Allocate && matches!(shadow.tag(Reg::A0), ValueTag::Unset(_)) {
-        shadow.flawed(at, ValueFlaw::Unset(Register::Cpu(Reg::A0)));
+        shadow.flawed(at, FlawedValueReason::Unset(Register::Cpu(Reg::A0)));
     }
     for argument in effects.arguments {
         if shadow.register(*argument).is_suspect() {

@@ -49,7 +49,7 @@ impl StaticVariable {
 
 /// A place in the source that names a variable.
 #[derive(Clone, Debug, PartialEq)]
-struct VariableUse {
+struct VariableMentionSite {
     /// The instruction or data word.
     at: Address,
     variable: usize,
@@ -62,7 +62,7 @@ struct VariableUse {
 pub struct StaticVariables {
     /// In order of address.
     all: Vec<StaticVariable>,
-    label_uses: Vec<VariableUse>,
+    label_uses: Vec<VariableMentionSite>,
     /// The tag of the address that each instruction or data word with a label produces.
     named: HashMap<Address, ValueTag>,
 }
@@ -74,7 +74,7 @@ impl StaticVariables {
         let mut variables = Self { all: declared(program), ..Self::default() };
         let reaches = variables.reaches(program);
         // The first uses, one for each variable, stand for pointers that a lab test supplies.
-        let outside = |(variable, reach): (usize, &MemoryRange)| VariableUse {
+        let outside = |(variable, reach): (usize, &MemoryRange)| VariableMentionSite {
             at: NO_WRITER,
             variable,
             reach: *reach,
@@ -90,7 +90,7 @@ impl StaticVariables {
                     let StaticVariable { name, span, .. } = &variables.all[variable];
                     let is_own = *name == reference.label && span.bytes > 0;
                     let reach = if is_own { reaches[variable] } else { EVERYWHERE };
-                    variables.label_uses.push(VariableUse { at: *at, variable, reach });
+                    variables.label_uses.push(VariableMentionSite { at: *at, variable, reach });
                     ValueTag::Variable(VariableUseId(variables.label_uses.len() as u32 - 1))
                 }
                 None => ValueTag::Unknown,

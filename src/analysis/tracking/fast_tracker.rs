@@ -2,7 +2,7 @@
 
 use crate::analysis::checks::{CheckContext, is_any_triggered};
 use crate::analysis::tracking::clobbered_registers::CallRegisterUsage;
-use crate::analysis::{AddressFilter, CallAndTagTracker};
+use crate::analysis::{CallAndTagTracker, InstructionAddressFilter};
 use crate::isa::{Address, Instruction, Op, RegSet};
 use crate::machine::{FastPathObserver, Machine};
 
@@ -13,7 +13,7 @@ use crate::machine::{FastPathObserver, Machine};
 pub struct FastCallAndTagTracker<'a> {
     tracker: &'a mut CallAndTagTracker,
     /// Instructions that must take the slow path.
-    marked: &'a AddressFilter,
+    marked: &'a InstructionAddressFilter,
     /// The registers that were watched when the batch began. Writing one ends its watch.
     watched: RegSet,
     pending: CallRegisterUsage,
@@ -22,7 +22,10 @@ pub struct FastCallAndTagTracker<'a> {
 impl<'a> FastCallAndTagTracker<'a> {
     /// Returns `None` if some register must be checked at every read.
     #[inline(always)]
-    pub fn new(tracker: &'a mut CallAndTagTracker, marked: &'a AddressFilter) -> Option<Self> {
+    pub fn new(
+        tracker: &'a mut CallAndTagTracker,
+        marked: &'a InstructionAddressFilter,
+    ) -> Option<Self> {
         if !tracker.always_watched().is_empty() {
             return None;
         }

@@ -15,7 +15,7 @@ use crate::analysis::shadow::{self, ShadowState, TagPropagationMode, TagPropagat
 use crate::analysis::tracking::call_stack::CallStack;
 use crate::analysis::tracking::clobbered_registers::{CallRegisterUsage, ClobberTracker};
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
-use crate::machine::{Machine, MachineObserver, RetiredInstruction, StateEdit, SyscallEffects};
+use crate::machine::{Machine, MachineObserver, RetiredInstruction, SyscallEffects, UserStateEdit};
 use crate::static_analysis::ControlFlowGraph;
 
 /// The observer that keeps the call stack and the shadow state up to date. It is cheap to clone,
@@ -125,15 +125,15 @@ impl CallAndTagTracker {
     }
 
     /// Records an edit by the user. The new value is trusted.
-    pub fn set_by_user(&mut self, edit: StateEdit) {
+    pub fn set_by_user(&mut self, edit: UserStateEdit) {
         self.shadow.edited(edit);
-        if let StateEdit::Register(Register::Cpu(reg), _) = edit {
+        if let UserStateEdit::Register(Register::Cpu(reg), _) = edit {
             self.clobbers.write(RegSet::of(reg));
         }
     }
 
     /// Records a value that a lab test sets, with its tag.
-    pub fn set_by_test(&mut self, edit: StateEdit, value: ValueTag) {
+    pub fn set_by_test(&mut self, edit: UserStateEdit, value: ValueTag) {
         self.shadow.given(edit, value);
     }
 

@@ -7,7 +7,7 @@ use crate::asm::diagnostics::DiagnosticKind;
 use crate::asm::syntax::AddressPart;
 use crate::isa::Reg::{At, Zero};
 use crate::isa::{FReg, Op, OperandField, Reg};
-use crate::program::{ComparisonOperator, PseudoMeaning};
+use crate::program::{ComparisonOperator, PseudoInstructionPurpose};
 
 /// The operands of `op rd, rs, src2`, where `src2` is a register or a constant.
 #[derive(Clone, Copy)]
@@ -174,7 +174,7 @@ pub fn multiply_checked<'a>(
     if rd == Zero && out.context().expansions.folds_constants {
         return hi_lo(out, op, rs, source);
     }
-    out.set_intent(PseudoMeaning::Multiply);
+    out.set_intent(PseudoInstructionPurpose::Multiply);
     hi_lo(out, op, rs, source);
     emit!(out, Mfhi At);
     if op == Op::Mult {
@@ -197,7 +197,7 @@ pub fn divide<'a>(
         // Compilers write the real `div` instruction as `div $0, rs, rt`.
         _ if rd == Zero => return hi_lo(out, op, rs, source),
         RegisterOrImmediate::Register(divisor) => {
-            out.set_intent(PseudoMeaning::Divide { dividend: rs, divisor });
+            out.set_intent(PseudoInstructionPurpose::Divide { dividend: rs, divisor });
             out.branch_over(Op::Bne, &[divisor, Zero], 1);
             emit!(out, Break);
         }

@@ -8,7 +8,7 @@ use crate::isa::{InstructionSpec, Op, OperandField, Reg};
 use crate::program::ComparisonOperator::{
     Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual,
 };
-use crate::program::{ComparisonOperand, ComparisonOperator, PseudoMeaning};
+use crate::program::{ComparisonOperand, ComparisonOperator, PseudoInstructionPurpose};
 
 /// The operands of a branch that compares, such as `blt left, right, target`.
 #[derive(Clone, Copy)]
@@ -26,12 +26,12 @@ pub fn comparison_meaning(
     relation: ComparisonOperator,
     right: RegisterOrImmediate<'_>,
     unsigned: bool,
-) -> PseudoMeaning {
+) -> PseudoInstructionPurpose {
     let term = match right {
         RegisterOrImmediate::Register(reg) => Some(ComparisonOperand::Register(reg)),
         RegisterOrImmediate::Value(value) => value.known().map(ComparisonOperand::Constant),
     };
-    term.map_or(PseudoMeaning::Plain, |right| PseudoMeaning::Compare {
+    term.map_or(PseudoInstructionPurpose::Plain, |right| PseudoInstructionPurpose::Compare {
         left,
         relation,
         right,

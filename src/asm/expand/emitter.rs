@@ -1,13 +1,13 @@
 //! Emitting machine words, and the small sequences that many expansions share.
 
-use super::machine_word::{InstructionFieldValue, MachineWord};
+use super::machine_word::{ExpandedMachineInstruction, InstructionFieldValue};
 use super::operand::{IntegerOperand, RegisterOrImmediate};
 use crate::asm::diagnostics::{DiagnosticKind, Severity};
 use crate::asm::syntax::{AddressPart, Expr};
 use crate::dialect::{Dialect, PseudoExpansionRules};
 use crate::isa::Reg::{At, Zero};
 use crate::isa::{Address, Endian, InstructionSpec, Op, OperandField, Reg};
-use crate::program::PseudoMeaning;
+use crate::program::PseudoInstructionPurpose;
 
 /// The settings that an expansion depends on.
 #[derive(Clone, Copy)]
@@ -37,8 +37,8 @@ impl PseudoExpansionContext {
 /// The machine words that one source instruction became.
 #[derive(Default)]
 pub struct ExpandedInstruction<'a> {
-    pub words: Vec<MachineWord<'a>>,
-    pub intent: PseudoMeaning,
+    pub words: Vec<ExpandedMachineInstruction<'a>>,
+    pub intent: PseudoInstructionPurpose,
     pub is_pseudo: bool,
     pub problem: Option<(Severity, DiagnosticKind)>,
 }
@@ -68,7 +68,7 @@ impl<'a> InstructionEmitter<'a> {
         self.start.plus(4 * self.expansion.words.len() as u32)
     }
 
-    pub fn set_intent(&mut self, intent: PseudoMeaning) {
+    pub fn set_intent(&mut self, intent: PseudoInstructionPurpose) {
         self.expansion.intent = intent;
     }
 
@@ -81,7 +81,7 @@ impl<'a> InstructionEmitter<'a> {
     }
 
     pub fn emit(&mut self, spec: &InstructionSpec, arguments: &[InstructionFieldValue<'a>]) {
-        self.expansion.words.push(MachineWord::new(spec, arguments));
+        self.expansion.words.push(ExpandedMachineInstruction::new(spec, arguments));
     }
 
     /// Emits `clo` or `clz` with `rd` repeated in the `rt` field.

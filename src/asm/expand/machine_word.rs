@@ -6,13 +6,13 @@ use crate::isa::{FReg, InstructionSpec, OperandField, Reg};
 
 /// One machine instruction of an expansion.
 #[derive(Clone, Copy, Debug)]
-pub struct MachineWord<'a> {
+pub struct ExpandedMachineInstruction<'a> {
     pub bits: u32,
     /// The constant or address that must still be written into `bits`.
     pub operand: Option<(IntegerOperand<'a>, FixupKind)>,
 }
 
-impl<'a> MachineWord<'a> {
+impl<'a> ExpandedMachineInstruction<'a> {
     pub fn new(spec: &InstructionSpec, arguments: &[InstructionFieldValue<'a>]) -> Self {
         let operand = spec.written().zip(arguments).find_map(|(field, argument)| match *argument {
             InstructionFieldValue::Linked(value, target) => {

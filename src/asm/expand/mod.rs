@@ -23,7 +23,7 @@ mod operand_pattern;
 mod pseudo_table;
 
 pub use emitter::{ExpandedInstruction, PseudoExpansionContext};
-pub use machine_word::{FixupKind, MachineWord};
+pub use machine_word::{ExpandedMachineInstruction, FixupKind};
 pub use mipsy_only::{allows_single_register, is_mipsy_only, mipsy_constant_position};
 pub use mnemonic_advice::{nearest_mnemonic, replacement_advice};
 pub use operand::{IntegerOperand, OperandMismatch, ResolvedOperand};

@@ -8,10 +8,10 @@ use super::pass::LayoutPass;
 use crate::asm::diagnostics::{DiagnosticKind, StatementError};
 use crate::asm::expand::FixupKind;
 use crate::asm::syntax::{
-    DataItem, DataType, Expr, Linkage, Number, StringLiteralPart, string_parts,
+    DataItem, DataType, Expr, Number, ReservingDirectiveKind, StringLiteralPart, string_parts,
 };
 use crate::dialect::{DialectRules, NonAsciiTextRule};
-use crate::program::{DeclaredDataKind, PseudoMeaning, SegmentKind, TextEncoding};
+use crate::program::{DeclaredDataKind, PseudoInstructionPurpose, SegmentKind, TextEncoding};
 
 /// Checks that data is allowed here, and gives the labels just before it their kind of data.
 fn begin(pass: &mut LayoutPass<'_, '_>, kind: DeclaredDataKind) -> Result<(), DiagnosticKind> {
@@ -70,7 +70,7 @@ pub fn values<'a>(
     let is_quoted = items.first().is_some_and(|it| pass.text_of(it.span).starts_with(['\'', '"']));
     pass.record_data(start, kind, is_unsigned, is_quoted);
     if pass.is_in_text() && start.word() == start {
-        pass.record_code(start, PseudoMeaning::Plain, None, false);
+        pass.record_code(start, PseudoInstructionPurpose::Plain, None, false);
     }
     Ok(())
 }
@@ -184,19 +184,22 @@ pub fn reserve(
     name: &Rc<str>,
     bytes: &Expr,
     alignment: Option<&Expr>,
-    linkage: Linkage,
+    linkage: ReservingDirectiveKind,
 ) -> Result<(), StatementError> {
     /// The largest data that a compiler expects to reach from `$gp`.
     const SMALL: usize = 8;
     let bytes = size(pass, bytes)?;
     let asked = alignment.map_or(Ok(1), |alignment| size(pass, alignment))?;
-    let global = linkage != Linkage::LocalCommon;
+    let global = linkage != ReservingDirectiveKind::LocalCommon;
     // Several files may declare the same data, and one of them may define it.
     if global && pass.names().is_defined_anywhere(name) {
         return Ok(());
     }
-    let belongs =
-        if pass.target().is_compiled { bytes <= SMALL } else { linkage != Linkage::Common };
+    let belongs = if pass.target().is_compiled {
+        bytes <= SMALL
+    } else {
+        linkage != ReservingDirectiveKind::Common
+    };
     let is_small = belongs && bytes + 8 <= pass.image().small_data_left();
     let counter = if is_small {
         LocationCounter::SmallData

@@ -4,7 +4,8 @@ use super::pass::LayoutPass;
 use super::{AssemblerExprError, AssemblyTarget, Fixup, global_offset_table};
 use crate::asm::diagnostics::{DiagnosticKind, Severity, StatementError};
 use crate::asm::expand::{
-    self, IntegerOperand, MachineWord, OperandMismatch, PseudoExpansionContext, ResolvedOperand,
+    self, ExpandedMachineInstruction, IntegerOperand, OperandMismatch, PseudoExpansionContext,
+    ResolvedOperand,
 };
 use crate::asm::syntax::{self, AddressPart, Expr, Number, OperandSyntax, TranslationUnitRole};
 use crate::dialect::Dialect;
@@ -53,7 +54,7 @@ pub fn lay_out<'a>(
             && !target.options.delayed_branches;
     let fills_slot = is_gnu && pass.modes().reorders;
     if fills_slot && mnemonic.starts_with(['b', 'j']) && !matches!(mnemonic, "break" | "begin") {
-        expansion.words.push(MachineWord::new(Op::Nop.spec(), &[]));
+        expansion.words.push(ExpandedMachineInstruction::new(Op::Nop.spec(), &[]));
     }
     warn_of_likely_mistakes(pass, mnemonic, &operands, written);
     let placed = expansion.words.into_iter().try_for_each(|word| emit_word(pass, word));
@@ -114,7 +115,7 @@ fn expansion_context(pass: &LayoutPass<'_, '_>) -> PseudoExpansionContext {
 
 fn emit_word<'a>(
     pass: &mut LayoutPass<'a, '_>,
-    word: MachineWord<'a>,
+    word: ExpandedMachineInstruction<'a>,
 ) -> Result<(), DiagnosticKind> {
     let (address, endian) = (pass.here(), pass.target().options.endian);
     let position = pass.image().reserve(4)?;

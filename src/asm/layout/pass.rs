@@ -12,8 +12,8 @@ use crate::asm::diagnostics::{
 use crate::asm::syntax::{Expr, Number, Statement, TranslationUnit};
 use crate::isa::Address;
 use crate::program::{
-    self, DataDeclaration, DeclaredDataKind, ExceptionHandlerKind, FileId, PseudoMeaning,
-    SegmentKind, SourceFile, SourceFiles, Symbol,
+    self, DataDeclaration, DeclaredDataKind, ExceptionHandlerKind, FileId,
+    PseudoInstructionPurpose, SegmentKind, SourceFile, SourceFiles, Symbol,
 };
 
 /// The settings that directives switch on and off during layout.
@@ -213,7 +213,7 @@ impl<'a, 's> LayoutPass<'a, 's> {
     pub fn record_code(
         &mut self,
         address: Address,
-        intent: PseudoMeaning,
+        intent: PseudoInstructionPurpose,
         pseudo: Option<&'static str>,
         names_at: bool,
     ) {

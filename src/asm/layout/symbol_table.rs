@@ -6,8 +6,8 @@ use foldhash::{HashMap, HashSet};
 
 use crate::asm::diagnostics::{DiagnosticKind, Span, StatementError};
 use crate::asm::syntax::{
-    Expr, ExprScope, GLOBAL_POINTER, Linkage, Number, StatementKind, TranslationUnit,
-    TranslationUnitRole,
+    Expr, ExprScope, GLOBAL_POINTER, Number, ReservingDirectiveKind, StatementKind,
+    TranslationUnit, TranslationUnitRole,
 };
 use crate::dialect::DialectRules;
 use crate::isa::Address;
@@ -97,7 +97,11 @@ impl<'a> SymbolTable<'a> {
                     StatementKind::Global(name) => {
                         _ = labels.exported[index].insert(Rc::clone(name))
                     }
-                    StatementKind::Reserve { name, linkage: Linkage::LocalCommon, .. } => {
+                    StatementKind::Reserve {
+                        name,
+                        linkage: ReservingDirectiveKind::LocalCommon,
+                        ..
+                    } => {
                         labels.local[index].insert(Rc::clone(name), SymbolValue::NotYetDefined);
                     }
                     StatementKind::Assign(name, value)

@@ -3,7 +3,7 @@
 use crate::asm::diagnostics::{DiagnosticKind, Diagnostics};
 use crate::asm::layout::{LabelUsedAsNumber, ObjectCode};
 use crate::isa::Address;
-use crate::program::PseudoMeaning;
+use crate::program::PseudoInstructionPurpose;
 
 /// Warns of each such use, and marks its statement so that the run-time checks know about it.
 pub fn report(object: &mut ObjectCode<'_>, diagnostics: &mut Diagnostics) {
@@ -24,7 +24,7 @@ pub fn report(object: &mut ObjectCode<'_>, diagnostics: &mut Diagnostics) {
         diagnostics
             .warn(DiagnosticKind::LabelAsNumber { name: symbol.name.to_string(), load }, site);
         if let Some(statement) = object.statements.get_mut(statement) {
-            statement.intent = PseudoMeaning::LabelAsNumber;
+            statement.intent = PseudoInstructionPurpose::LabelAsNumber;
         }
     }
 }

@@ -20,13 +20,13 @@ pub struct UndefinedReference {
 
 /// The information that applying the relocations collects for the program.
 #[derive(Default)]
-pub struct RelocationResult {
+pub struct InfoFromRelocations {
     pub references: BTreeMap<Address, AssembledLabelUse>,
     pub unresolved: Vec<UndefinedReference>,
     pub far_branches: BTreeMap<Address, Address>,
 }
 
-impl RelocationResult {
+impl InfoFromRelocations {
     /// Records which label a word refers to. A branch needs no record, because its word holds its
     /// target.
     fn record_reference(&mut self, fixup: Fixup, symbol: &Symbol) {
@@ -47,9 +47,9 @@ pub fn apply(
     object: &mut ObjectCode<'_>,
     target: &AssemblyTarget<'_>,
     diagnostics: &mut Diagnostics,
-) -> RelocationResult {
+) -> InfoFromRelocations {
     let reaches = target.rules.branches_reach_anywhere || target.options.dialect.is_none();
-    let mut relocated = RelocationResult::default();
+    let mut relocated = InfoFromRelocations::default();
     for Relocation { fixup, expr, addend, unit, site } in std::mem::take(&mut object.relocations) {
         let names = object.labels.scope(unit, fixup.address);
         if let Some(symbol) = names.base(expr) {

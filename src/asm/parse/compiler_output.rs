@@ -9,7 +9,9 @@ use std::rc::Rc;
 use foldhash::HashSet;
 
 use crate::asm::diagnostics::Span;
-use crate::asm::syntax::{Expr, GLOBAL_POINTER, Linkage, Operand, OperandSyntax, StatementKind};
+use crate::asm::syntax::{
+    Expr, GLOBAL_POINTER, Operand, OperandSyntax, ReservingDirectiveKind, StatementKind,
+};
 use crate::isa::Reg;
 
 /// The state needed to recognise a compiler's output and to follow its directives.
@@ -63,8 +65,8 @@ impl CompilerAsmDetector {
     }
 
     /// `.comm` of a name that was declared `.local` is private to its file.
-    pub fn linkage(&self, name: &str, written: Linkage) -> Linkage {
-        if self.locals.contains(name) { Linkage::LocalCommon } else { written }
+    pub fn linkage(&self, name: &str, written: ReservingDirectiveKind) -> ReservingDirectiveKind {
+        if self.locals.contains(name) { ReservingDirectiveKind::LocalCommon } else { written }
     }
 
     /// Removes the function's address from the three instructions that set `$gp`.

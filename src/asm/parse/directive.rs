@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use foldhash::HashMap;
 
 use super::lexer::Token;
-use crate::asm::syntax::{DataType, Linkage};
+use crate::asm::syntax::{DataType, ReservingDirectiveKind};
 use crate::program::SegmentKind::{self, Data, KernelData, KernelText, Text};
 
 /// One row of the table of directives.
@@ -50,7 +50,7 @@ pub enum DirectiveAction {
     Space,
     Align,
     Global,
-    Reserve(Linkage),
+    Reserve(ReservingDirectiveKind),
     Local,
     LoadGlobalPointer,
     SaveGlobalPointer,
@@ -103,9 +103,9 @@ pub static DIRECTIVES: &[Directive] = &[
     row(".space .zero .skip", "bytes", DirectiveAction::Space, "That many zero bytes, not aligned"),
     row(".align .p2align", "n", DirectiveAction::Align, "Align the next item to 2^n bytes; 0 turns automatic alignment off"),
     row(".globl .global .weak", "label, ...", DirectiveAction::Global, "Let other files use these labels"),
-    row(".extern", "label bytes", DirectiveAction::Reserve(Linkage::Extern), "Global data in reach of $gp"),
-    row(".comm", "label, bytes[, alignment]", DirectiveAction::Reserve(Linkage::Common), "Global data that starts as zeros"),
-    row(".lcomm", "label, bytes", DirectiveAction::Reserve(Linkage::LocalCommon), "The same, private to this file"),
+    row(".extern", "label bytes", DirectiveAction::Reserve(ReservingDirectiveKind::Extern), "Global data in reach of $gp"),
+    row(".comm", "label, bytes[, alignment]", DirectiveAction::Reserve(ReservingDirectiveKind::Common), "Global data that starts as zeros"),
+    row(".lcomm", "label, bytes", DirectiveAction::Reserve(ReservingDirectiveKind::LocalCommon), "The same, private to this file"),
     row(".local", "label", DirectiveAction::Local, "Make a later .comm private to this file"),
     row(".cpload", "$t9", DirectiveAction::LoadGlobalPointer, "Set $gp, at the start of a compiled function"),
     row(".cprestore", "offset", DirectiveAction::SaveGlobalPointer, "Save $gp on the stack"),

@@ -94,13 +94,13 @@ pub enum StatementKind {
         name: Rc<str>,
         size: Expr,
         alignment: Option<Box<Expr>>,
-        linkage: Linkage,
+        linkage: ReservingDirectiveKind,
     },
 }
 
 /// The directive that reserved a named block of memory: `.extern`, `.comm` or `.lcomm`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Linkage {
+pub enum ReservingDirectiveKind {
     Extern,
     Common,
     LocalCommon,

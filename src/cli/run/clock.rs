@@ -12,10 +12,10 @@ const STEPS_PER_TICK: u64 = 1 << 14;
 /// The time as the running program sees it.
 pub struct ProgramClock {
     ticks: TimerTicks,
-    source: TimeSource,
+    source: RealOrStepClock,
 }
 
-enum TimeSource {
+enum RealOrStepClock {
     /// The real clock. `last` is when the last slice ended.
     Real { last: Instant, was_timing: bool },
     /// Time passes only by instructions and sleeps, so `--max-steps` gives the same result on any
@@ -27,8 +27,8 @@ impl ProgramClock {
     pub fn new(options: &UserOptions) -> Self {
         let speed = options.views.speed;
         let source = match options.run.max_steps {
-            None => TimeSource::Real { last: Instant::now(), was_timing: false },
-            Some(_) => TimeSource::Counted {
+            None => RealOrStepClock::Real { last: Instant::now(), was_timing: false },
+            Some(_) => RealOrStepClock::Counted {
                 steps_per_tick: speed.map_or(STEPS_PER_TICK, |speed| speed.div_ceil(100)),
                 last: Step(0),
                 slept: Duration::ZERO,
@@ -40,7 +40,7 @@ impl ProgramClock {
 
     /// Milliseconds since 1970 at `step`, or `None` if the real clock is in use.
     pub fn time_at(&self, step: Step) -> Option<i64> {
-        let TimeSource::Counted { steps_per_tick, slept, start, .. } = self.source else {
+        let RealOrStepClock::Counted { steps_per_tick, slept, start, .. } = self.source else {
             return None;
         };
         let running =
@@ -51,7 +51,7 @@ impl ProgramClock {
     /// The number of steps until the next tick, which the next slice must not pass.
     pub fn budget(&self, machine: &Machine) -> u64 {
         match self.source {
-            TimeSource::Counted { steps_per_tick, .. } if machine.uses_timer() => {
+            RealOrStepClock::Counted { steps_per_tick, .. } if machine.uses_timer() => {
                 steps_per_tick - machine.steps().0 % steps_per_tick
             }
             _ => u64::MAX,
@@ -66,7 +66,7 @@ impl ProgramClock {
     pub fn advance(&mut self, machine: &mut Machine, stop: MachineStop) {
         let is_timing = machine.uses_timer();
         match &mut self.source {
-            TimeSource::Real { last, was_timing } => {
+            RealOrStepClock::Real { last, was_timing } => {
                 if *was_timing && stop != MachineStop::Waiting {
                     self.ticks.add_time(last.elapsed());
                 }
@@ -75,7 +75,7 @@ impl ProgramClock {
                     machine.apply(ExternalEvent::Tick);
                 }
             }
-            TimeSource::Counted { steps_per_tick, last, slept, .. } => {
+            RealOrStepClock::Counted { steps_per_tick, last, slept, .. } => {
                 let now = machine.steps();
                 let is_due = *last < now && now.0.is_multiple_of(*steps_per_tick);
                 *last = now;

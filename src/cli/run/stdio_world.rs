@@ -15,8 +15,8 @@ use crate::host::HostSyscallHandler;
 use crate::isa::Address;
 use crate::limits;
 use crate::machine::{
-    AfterPrint, ConsoleControlCode, DialogKind, OutputStream, OutsideWorld, RunNotice, Step,
-    WorldReply, WorldRequest,
+    ConsoleControlCode, ContinueOrYieldAfterPrint, DialogKind, OutputStream, OutsideWorld,
+    RunNotice, Step, WorldReply, WorldRequest,
 };
 use crate::program::Program;
 use crate::project::RunnableProgram;
@@ -132,7 +132,7 @@ impl OutsideWorld for StdioWorld {
         Some(WorldReply::from_line(&line, matches!(request, WorldRequest::Dialog(_))))
     }
 
-    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> AfterPrint {
+    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> ContinueOrYieldAfterPrint {
         let allowed = &bytes[..bytes.len().min(self.output_left.try_into().unwrap_or(usize::MAX))];
         self.output_left -= allowed.len() as u64;
         if allowed.len() < bytes.len() {
@@ -142,17 +142,21 @@ impl OutsideWorld for StdioWorld {
         if stream == OutputStream::Error {
             self.flush();
             self.write(stream, allowed);
-            return AfterPrint::Yield;
+            return ContinueOrYieldAfterPrint::Yield;
         }
         self.buffer.extend_from_slice(allowed);
         let must_flush = self.abort.is_some() || self.buffer.len() >= Self::BUFFER;
-        if must_flush { AfterPrint::Yield } else { AfterPrint::Continue }
+        if must_flush {
+            ContinueOrYieldAfterPrint::Yield
+        } else {
+            ContinueOrYieldAfterPrint::Continue
+        }
     }
 
     /// Only a terminal gets the escape sequence. A file or a pipe gets nothing.
-    fn command(&mut self, command: ConsoleControlCode) -> AfterPrint {
+    fn command(&mut self, command: ConsoleControlCode) -> ContinueOrYieldAfterPrint {
         let escape = match command {
-            _ if !io::stdout().is_terminal() => return AfterPrint::Continue,
+            _ if !io::stdout().is_terminal() => return ContinueOrYieldAfterPrint::Continue,
             ConsoleControlCode::Clear => "\x1b[2J\x1b[H".into(),
             ConsoleControlCode::MoveTo { column, row } => {
                 format!("\x1b[{};{}H", row + 1, column + 1)

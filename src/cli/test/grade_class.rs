@@ -16,7 +16,7 @@ use crate::text::{io_reason, one_line};
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 /// The settings with which every submission of a class is graded.
-pub(super) struct ClassGrader<'a> {
+pub(super) struct ClassGradingSettings<'a> {
     pub lab: &'a TestSuite,
     /// The names of the files to mark in each submission.
     pub names: &'a [PathBuf],
@@ -34,7 +34,7 @@ struct GradedSubmission {
     results: SuiteResults,
 }
 
-impl ClassGrader<'_> {
+impl ClassGradingSettings<'_> {
     /// Grades the submission in each folder.
     pub fn grade_folders(&self, folders: &[PathBuf]) -> CliResult {
         let results = self.grade_all(folders, |folder| {

@@ -12,7 +12,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args, ValueEnum};
 pub use publish::PublishError;
 
-use self::grade_class::ClassGrader;
+use self::grade_class::ClassGradingSettings;
 
 use super::{CliError, CliResult, ExitStatus, eprint, print};
 use crate::debug::lab_tests::LabTestSelection;
@@ -72,7 +72,7 @@ pub fn main(options: &TestCommandOptions, flags: UserOptions, arguments: &[OsStr
         }
     })?;
     let names = if options.files.is_empty() { &lab.files } else { &options.files };
-    let grader = ClassGrader {
+    let grader = ClassGradingSettings {
         lab: &lab,
         names,
         flags: &flags.machine,

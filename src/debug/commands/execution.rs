@@ -3,7 +3,7 @@
 use super::{CommandArguments, DebugCommandResult, program_files};
 use crate::debug::{DebugRunCommand, Debugger, DebuggerEvent};
 use crate::isa::Register;
-use crate::machine::{StateEdit, Step};
+use crate::machine::{Step, UserStateEdit};
 use crate::text::count;
 
 pub fn run(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
@@ -14,7 +14,7 @@ pub fn run(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCom
         debugger.restart()?;
     }
     if let Some(start) = start {
-        debugger.edit(StateEdit::Register(Register::Pc, start.0))?;
+        debugger.edit(UserStateEdit::Register(Register::Pc, start.0))?;
     }
     debugger.start(DebugRunCommand::Run)
 }

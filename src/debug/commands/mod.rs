@@ -32,7 +32,7 @@ use super::formatting::ArrayShape;
 use super::program_io::BitmapSettings;
 use super::tree::RunTreeExpander;
 use super::{DebugError, DebugRunCommand, Debugger, ValueLocation, WatchTrigger, WhyQuestion, why};
-use crate::analysis::{CacheConfig, Check, ModelKind, PipelineConfig};
+use crate::analysis::{CacheConfig, Check, PerformanceModelKind, PipelineConfig};
 use crate::machine::Step;
 use crate::project::DialectOption;
 
@@ -77,7 +77,7 @@ pub enum DebugCommand {
     SetSwitch(&'static BooleanMachineOption, bool),
     /// Limits the instructions per second, unless it is [`Debugger::FULL_SPEED`].
     SetSpeed(u64),
-    ShowModel(ModelKind, bool),
+    ShowModel(PerformanceModelKind, bool),
     /// Opens the cache model with new settings. `None` leaves a cache as it is.
     ConfigureCaches {
         instructions: Option<CacheConfig>,

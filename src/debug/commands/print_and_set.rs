@@ -7,7 +7,7 @@ use crate::asm::Number;
 use crate::debug::formatting::{ElementType, spim_listing};
 use crate::debug::{DebugError, Debugger, ValueLocation, builtin_reference};
 use crate::isa::Register;
-use crate::machine::number_format::{TrailingZeros, c_general};
+use crate::machine::number_format::{TrailingZeroPolicy, c_general};
 
 pub fn print(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let (format, text) = GdbPrintFormat::parse(arguments)?;
@@ -53,7 +53,7 @@ fn print_like_spim(text: &str, debugger: &Debugger) -> Result<String, DebugError
     }
     let value = match evaluator.number(text)? {
         Number::Integer(value) => spim_listing::hex_and_decimal(value as u32),
-        Number::Float(value) => c_general(value, 9, TrailingZeros::Trim),
+        Number::Float(value) => c_general(value, 9, TrailingZeroPolicy::Trim),
     };
     Ok(format!("{text} = {value}"))
 }

@@ -4,13 +4,14 @@ use clap::ValueEnum;
 
 use super::{CommandArguments, DebugCommand, DebugCommandResult};
 use crate::analysis::{
-    BranchStage, CacheConfig, ModelConfig, ModelKind, PipelineConfig, PredictionScheme,
+    BranchStage, CacheConfig, PerformanceModelKind, PerformanceModelSettings, PipelineConfig,
+    PredictionScheme,
 };
 use crate::debug::program_io::BitmapSettings;
 use crate::debug::{DebugError, DebugRunCommand, Debugger, DebuggerEvent};
 
 /// Opens or closes a performance model.
-pub fn show_model(debugger: &mut Debugger, model: ModelKind, is_open: bool) {
+pub fn show_model(debugger: &mut Debugger, model: PerformanceModelKind, is_open: bool) {
     if is_open {
         open_model(debugger, model, debugger.view_options.config());
     } else if debugger.is_model_open(model) {
@@ -24,7 +25,11 @@ pub fn show_model(debugger: &mut Debugger, model: ModelKind, is_open: bool) {
 
 /// Opens a model. If it was closed, or the settings have changed from `old_config`, the run so
 /// far is replayed so that the figures cover all of it.
-fn open_model(debugger: &mut Debugger, model: ModelKind, old_config: ModelConfig) {
+fn open_model(
+    debugger: &mut Debugger,
+    model: PerformanceModelKind,
+    old_config: PerformanceModelSettings,
+) {
     debugger.events.push(DebuggerEvent::ModelOpened);
     let config = debugger.view_options.config();
     if !debugger.is_model_open(model) {
@@ -40,13 +45,13 @@ fn open_model(debugger: &mut Debugger, model: ModelKind, old_config: ModelConfig
 }
 
 pub fn profile(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
-    DebugCommand::ShowModel(ModelKind::Profile, arguments.on_or_off()?).execute(debugger)
+    DebugCommand::ShowModel(PerformanceModelKind::Profile, arguments.on_or_off()?).execute(debugger)
 }
 
 pub fn cache(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let parse = |text: &str| text.parse::<CacheConfig>().map(Some).map_err(DebugError::invalid);
     match (arguments.on_or_off(), arguments.text.split_once(' ')) {
-        (Ok(is_open), _) => show_model(debugger, ModelKind::Cache, is_open),
+        (Ok(is_open), _) => show_model(debugger, PerformanceModelKind::Cache, is_open),
         (_, Some(("i", text))) => configure_caches(debugger, parse(text)?, None),
         (_, Some(("d", text))) => configure_caches(debugger, None, parse(text)?),
         _ => configure_caches(debugger, parse(arguments.text)?, parse(arguments.text)?),
@@ -62,12 +67,12 @@ pub fn configure_caches(
     let (old_config, options) = (debugger.view_options.config(), &mut debugger.view_options);
     options.icache = instructions.or(options.icache);
     options.dcache = data.or(options.dcache);
-    open_model(debugger, ModelKind::Cache, old_config);
+    open_model(debugger, PerformanceModelKind::Cache, old_config);
 }
 
 pub fn pipeline(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     if let Ok(is_open) = arguments.on_or_off() {
-        return DebugCommand::ShowModel(ModelKind::Pipeline, is_open).execute(debugger);
+        return DebugCommand::ShowModel(PerformanceModelKind::Pipeline, is_open).execute(debugger);
     }
     let mut config = debugger.view_options.config().pipeline;
     for word in arguments.text.split_whitespace() {
@@ -90,7 +95,7 @@ pub fn configure_pipeline(debugger: &mut Debugger, config: PipelineConfig) {
     options.branch_stage = Some(config.branch_stage);
     options.prediction = Some(config.prediction);
     options.prediction_rows = Some(config.table_size);
-    open_model(debugger, ModelKind::Pipeline, old_config);
+    open_model(debugger, PerformanceModelKind::Pipeline, old_config);
 }
 
 pub fn stats(debugger: &mut Debugger, _: CommandArguments<'_>) -> DebugCommandResult {

@@ -3,7 +3,7 @@
 use crate::asm::{DiagnosticKind, Number};
 use crate::debug::DebugError;
 use crate::isa::{AccessWidth, Address, Endian, Reg, Register};
-use crate::machine::{Machine, MemoryRange, StateEdit};
+use crate::machine::{Machine, MemoryRange, UserStateEdit};
 use crate::program::Program;
 
 /// A register, or a byte, halfword or word of memory.
@@ -48,7 +48,7 @@ impl ValueLocation {
         value: Number,
         is_double: bool,
         machine: &Machine,
-    ) -> Result<Vec<StateEdit>, DebugError> {
+    ) -> Result<Vec<UserStateEdit>, DebugError> {
         if !is_double {
             let bits = match value {
                 Number::Float(value) => (value as f32).to_bits(),
@@ -73,12 +73,12 @@ impl ValueLocation {
         Ok(vec![low.edit(bits as u32, machine)?, high.edit((bits >> 32) as u32, machine)?])
     }
 
-    fn edit(self, bits: u32, machine: &Machine) -> Result<StateEdit, DebugError> {
+    fn edit(self, bits: u32, machine: &Machine) -> Result<UserStateEdit, DebugError> {
         self.read(machine)?;
         match self {
             Self::Register(Register::Cpu(Reg::Zero)) => Err(DebugError::ZeroIsFixed),
-            Self::Register(register) => Ok(StateEdit::Register(register, bits)),
-            Self::Memory(at, width) => Ok(StateEdit::Memory(at, width, bits)),
+            Self::Register(register) => Ok(UserStateEdit::Register(register, bits)),
+            Self::Memory(at, width) => Ok(UserStateEdit::Memory(at, width, bits)),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{ValueFormatter, pointer_names};
 use crate::analysis::explain::{ExplanationText, InstructionEffect};
-use crate::analysis::shadow::{MemoryObject, ValueTag};
+use crate::analysis::shadow::{ValueTag, VariableOrHeapBlock};
 use crate::asm::is_name_part;
 use crate::isa::{Reg, Register};
 
@@ -11,7 +11,7 @@ pub fn phrase(formatter: ValueFormatter<'_>, phrase: &ExplanationText) -> String
     let program = formatter.machine.program();
     phrase.render(|address| {
         let has_label = program.symbols.at(address).is_some();
-        if !has_label && MemoryObject::at(address, formatter.values).is_some() {
+        if !has_label && VariableOrHeapBlock::at(address, formatter.values).is_some() {
             pointer_names::name(formatter, address, ValueTag::Unknown)
         } else if !has_label && program.location(address).is_some() {
             formatter.line(address)

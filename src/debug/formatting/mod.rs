@@ -17,7 +17,7 @@ pub use records::RecordFields;
 use super::ValueLocation;
 use crate::analysis::CallAndTagTracker;
 use crate::analysis::explain::{ExplanationText, InstructionEffect};
-use crate::analysis::shadow::{MemoryObject, ShadowState, StaticVariable, ValueTag};
+use crate::analysis::shadow::{ShadowState, StaticVariable, ValueTag, VariableOrHeapBlock};
 use crate::isa::{AccessWidth, Address, Endian, Reg, Register};
 use crate::machine::{Machine, MemoryRange};
 use crate::program::{DeclaredDataKind, ScalarFormat, SourceFileOrigin, escape_char};
@@ -199,7 +199,7 @@ impl<'a> ValueFormatter<'a> {
             _ if tag.is_pointer() => pointer_names::describe(self, address, tag),
             // In the compact memory maps, any small number would look like an address.
             _ if self.machine.config().layout.compact => ScalarFormat::Signed.word(bits),
-            _ if MemoryObject::at(address, self.values).is_some() => {
+            _ if VariableOrHeapBlock::at(address, self.values).is_some() => {
                 pointer_names::describe(self, address, tag)
             }
             _ if pointer_names::looks_like_address(self.machine, address) => address.to_string(),
@@ -238,7 +238,7 @@ impl<'a> ValueFormatter<'a> {
     }
 
     /// The variable or heap block that a pointer with this value and tag belongs to.
-    pub fn object(self, address: Address, tag: ValueTag) -> Option<MemoryObject<'a>> {
+    pub fn object(self, address: Address, tag: ValueTag) -> Option<VariableOrHeapBlock<'a>> {
         pointer_names::object(self, address, tag)
     }
 

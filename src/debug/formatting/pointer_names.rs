@@ -1,15 +1,15 @@
 //! Showing a pointer as the thing that it points at.
 
 use super::{ElementType, RecordFields, ValueFormatter};
-use crate::analysis::shadow::{MemoryObject, ValueTag};
+use crate::analysis::shadow::{ValueTag, VariableOrHeapBlock};
 use crate::isa::{AccessWidth, Address, Reg};
 use crate::machine::{Machine, MemoryRange};
 
 /// A pointer in a register: `"Ada"`, `&total`, `items[2]` or `heap #3`.
 pub fn describe(formatter: ValueFormatter<'_>, address: Address, tag: ValueTag) -> String {
     let prefix = match object(formatter, address, tag) {
-        Some(MemoryObject::Variable(v)) if v.is_scalar() && v.span.start == address => "&",
-        Some(MemoryObject::Block(_)) => "heap ",
+        Some(VariableOrHeapBlock::Variable(v)) if v.is_scalar() && v.span.start == address => "&",
+        Some(VariableOrHeapBlock::Block(_)) => "heap ",
         _ => "",
     };
     string(formatter, address, tag)
@@ -18,7 +18,9 @@ pub fn describe(formatter: ValueFormatter<'_>, address: Address, tag: ValueTag) 
 
 /// The text in quotes, if the pointer is at the start of a string variable that is not empty.
 pub fn string(formatter: ValueFormatter<'_>, address: Address, tag: ValueTag) -> Option<String> {
-    let MemoryObject::Variable(variable) = object(formatter, address, tag)? else { return None };
+    let VariableOrHeapBlock::Variable(variable) = object(formatter, address, tag)? else {
+        return None;
+    };
     let shape = formatter.shape(variable);
     let is_text = shape.element == ElementType::Char
         && shape.columns.is_none()
@@ -33,27 +35,29 @@ pub fn object(
     formatter: ValueFormatter<'_>,
     address: Address,
     tag: ValueTag,
-) -> Option<MemoryObject<'_>> {
+) -> Option<VariableOrHeapBlock<'_>> {
     const NEAR: u32 = 64;
-    let mut origin = MemoryObject::of_pointer(tag, formatter.values);
+    let mut origin = VariableOrHeapBlock::of_pointer(tag, formatter.values);
     // A label with no data, such as `items_end:`, marks the end of the variable before it.
-    if let Some(MemoryObject::Variable(label)) = origin
+    if let Some(VariableOrHeapBlock::Variable(label)) = origin
         && label.span.bytes == 0
         && address <= label.span.start
     {
-        origin = MemoryObject::at(label.span.start.minus(1), formatter.values).or(origin);
+        origin = VariableOrHeapBlock::at(label.span.start.minus(1), formatter.values).or(origin);
     }
-    let is_near = |object: &MemoryObject<'_>| {
+    let is_near = |object: &VariableOrHeapBlock<'_>| {
         let MemoryRange { start, bytes } = object.span();
         let nearby = MemoryRange::new(start.minus(NEAR), bytes.saturating_add(2 * NEAR));
         nearby.contains(MemoryRange::new(address, 1))
     };
-    let here = MemoryObject::at(address, formatter.values);
+    let here = VariableOrHeapBlock::at(address, formatter.values);
     // A pointer just past an array is the usual limit of a loop, whatever lies there.
-    let is_end_of_array = matches!(origin, Some(MemoryObject::Variable(array))
+    let is_end_of_array = matches!(origin, Some(VariableOrHeapBlock::Variable(array))
         if array.end() == address && !array.is_scalar());
     match here {
-        Some(MemoryObject::Variable(it)) if it.span.start == address && !is_end_of_array => here,
+        Some(VariableOrHeapBlock::Variable(it)) if it.span.start == address && !is_end_of_array => {
+            here
+        }
         _ => origin.filter(is_near).or(here),
     }
 }
@@ -67,7 +71,7 @@ pub fn name(formatter: ValueFormatter<'_>, address: Address, tag: ValueTag) -> S
     let sp = formatter.machine.cpu().address(Reg::Sp);
     let is_stack_pointer = matches!(tag, ValueTag::Stack | ValueTag::Local(_));
     match object(formatter, address, tag) {
-        Some(MemoryObject::Variable(variable)) => {
+        Some(VariableOrHeapBlock::Variable(variable)) => {
             let (name, shape) = (formatter.as_written(&variable.name), formatter.shape(variable));
             let MemoryRange { start, bytes } = formatter.extent(variable);
             let (offset, size) = (address.since(start) as i32, shape.element.bytes());
@@ -79,7 +83,7 @@ pub fn name(formatter: ValueFormatter<'_>, address: Address, tag: ValueTag) -> S
                 _ => name + &shape.subscript((offset / size as i32).into()),
             }
         }
-        Some(MemoryObject::Block(block)) => {
+        Some(VariableOrHeapBlock::Block(block)) => {
             let found = formatter.values.heap().containing(block.span.start);
             with_offset(format!("#{}", found.map_or(0, |(index, _)| index) + 1), block.span.start)
         }

@@ -2,7 +2,7 @@
 
 use crate::debug::BreakpointTable;
 use crate::isa::{Address, Cop0Reg, DisassemblyStyle, FReg, Reg, Register};
-use crate::machine::number_format::{TrailingZeros, c_general};
+use crate::machine::number_format::{TrailingZeroPolicy, c_general};
 use crate::machine::{Machine, ProgramEnding};
 
 /// An instruction's word, its text in spim's notation, and `line: source` if it is the first
@@ -48,7 +48,7 @@ pub fn register_line(machine: &Machine, register: Register) -> String {
         Register::Cop0(_) => register.name(),
         Register::Fpu(reg) => {
             let line = |value, kind| {
-                let digits = c_general(value, 6, TrailingZeros::Trim);
+                let digits = c_general(value, 6, TrailingZeroPolicy::Trim);
                 format!("FP reg {} = {digits} ({kind})", reg.number())
             };
             let single = line(machine.cpu().single(reg).into(), "single");
@@ -94,7 +94,8 @@ pub fn all_registers(machine: &Machine, hex: bool) -> String {
             if hex { format!("{:08x}", cpu[reg]) } else { format!("{:<10}", cpu[reg] as i32) };
         format!("R{n:<2} ({name}) = {value}")
     });
-    let decimal = |n, value| format!("FP{n:<2} = {:<13}", c_general(value, 6, TrailingZeros::Keep));
+    let decimal =
+        |n, value| format!("FP{n:<2} = {:<13}", c_general(value, 6, TrailingZeroPolicy::Keep));
     let doubles = grid(8, 2, " ", &|n| match (FReg::from_bits(n), hex) {
         (reg, true) => format!("FP{n:<2}={:08x},{:08x}", cpu[reg], cpu[reg.next()]),
         (reg, false) => decimal(n, cpu.double(reg)),

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 pub use watcher::LabTestAutoRunner;
 
-use super::{DebugRunCommand, Debugger, DebuggerSettings};
+use super::{DebugRunCommand, Debugger, FrontEndBehaviour};
 use crate::host::{folder_of, is_same_file, without_dot};
 use crate::lab::{StudentSubmission, TestRecording, TestSuite, failing_case_first};
 use crate::project::{BuildError, Project, RunnableProgram, SourcePathOrText};
@@ -101,7 +101,7 @@ impl LabTestSelection {
 /// Makes a debugger with the selected test open at the step where it fails.
 pub fn debug_test(
     selection: LabTestSelection,
-    policy: DebuggerSettings,
+    policy: FrontEndBehaviour,
     project: Project,
     state_folder: Option<PathBuf>,
 ) -> Debugger {

@@ -11,7 +11,7 @@ use crate::text::{first_line_length, io_reason};
 
 /// A sequence of replies for the program. Whole lines are stored together, as plain text.
 #[derive(Clone, Default)]
-struct QueuedReplies {
+struct QueuedInputReplies {
     /// `None` is the end of the input. A piece that does not end a line, such as a dialog's
     /// answer, is not joined to the next one.
     pieces: VecDeque<Option<Vec<u8>>>,
@@ -19,7 +19,7 @@ struct QueuedReplies {
     taken: usize,
 }
 
-impl QueuedReplies {
+impl QueuedInputReplies {
     fn push(&mut self, piece: Option<&[u8]>) {
         match (self.pieces.back_mut(), piece) {
             (Some(Some(last)), Some(text @ [_, ..])) if is_whole_line(last, text) => {
@@ -64,9 +64,9 @@ fn is_whole_line(text: &[u8], next: &[u8]) -> bool {
 pub struct QueuedProgramInput {
     file: Option<PathBuf>,
     lines_of_file: usize,
-    waiting: QueuedReplies,
+    waiting: QueuedInputReplies,
     /// The input that the user typed in the latest run that had any. The file is not included.
-    last_run: QueuedReplies,
+    last_run: QueuedInputReplies,
 }
 
 impl QueuedProgramInput {
@@ -128,11 +128,11 @@ impl QueuedProgramInput {
 
     /// Called for a different program, which would have no use for the old input.
     pub fn forget_last_run(&mut self) {
-        self.last_run = QueuedReplies::default();
+        self.last_run = QueuedInputReplies::default();
     }
 
     pub fn clear(&mut self) {
-        self.waiting = QueuedReplies::default();
+        self.waiting = QueuedInputReplies::default();
     }
 
     /// Queues the input of the last run. Returns the number of lines that are then queued.
@@ -174,9 +174,10 @@ impl QueuedProgramInput {
 
 /// The replies that a run was given after the lines of its file. If it has read no replies at
 /// all, its memory-mapped keys are used instead. Returns `None` if there are none.
-fn input_after_file(session: &DebugSession, lines_of_file: usize) -> Option<QueuedReplies> {
+fn input_after_file(session: &DebugSession, lines_of_file: usize) -> Option<QueuedInputReplies> {
     let origin = session.timeline.history.origin().cursor;
-    let (mut replies, mut count, mut keys) = (QueuedReplies::default(), origin.typed_count, vec![]);
+    let (mut replies, mut count, mut keys) =
+        (QueuedInputReplies::default(), origin.typed_count, vec![]);
     for entry in session.timeline.journal.entries_from(origin) {
         match entry {
             JournalEntry::Typed(reply) => {
@@ -193,7 +194,7 @@ fn input_after_file(session: &DebugSession, lines_of_file: usize) -> Option<Queu
         }
     }
     if count == 0 && !keys.is_empty() {
-        let keys = QueuedReplies { pieces: [Some(keys)].into(), taken: 0 };
+        let keys = QueuedInputReplies { pieces: [Some(keys)].into(), taken: 0 };
         for line in keys.iter().skip(lines_of_file) {
             replies.push(line);
         }

@@ -8,4 +8,4 @@ pub mod read_detection;
 
 pub use console_buffer::ConsoleBuffer;
 pub use input_queue::QueuedProgramInput;
-pub use peripherals::{BitmapSettings, Peripherals, guess_bitmap};
+pub use peripherals::{BitmapAndLabSimSetup, BitmapSettings, guess_bitmap};

@@ -42,7 +42,7 @@ impl BitmapSettings {
 
 /// The devices that are shown for the program, and how they are set up.
 #[derive(Default)]
-pub struct Peripherals {
+pub struct BitmapAndLabSimSetup {
     pub bitmap: BitmapSettings,
     /// The settings that the options and the source asked for at the last load.
     requested_bitmap: Option<BitmapSettings>,
@@ -53,7 +53,7 @@ pub struct Peripherals {
     lab_sim_choice: Option<bool>,
 }
 
-impl Peripherals {
+impl BitmapAndLabSimSetup {
     /// Sets up the bitmap for a program that has just been built.
     ///
     /// The `configured` options come first, then a `# tspim:` comment, and then a MARS-style

@@ -6,7 +6,7 @@ use super::backward_search_cursor::BackwardSearchCursor;
 use super::checkpoints::RewindableState;
 use crate::debug::formatting::ShapesByName;
 use crate::debug::run_control::stop_conditions::StopConditions;
-use crate::debug::run_control::{RunGoal, TreeOrHistoryQuery};
+use crate::debug::run_control::{ForwardRunStopPoint, TreeOrHistoryQuery};
 use crate::debug::{
     BreakpointTable, DebugSession, DebuggerEvent, PauseReason, ValueLocation, WatchTrigger,
 };
@@ -29,14 +29,14 @@ pub struct PastWrite {
 
 /// The values that a register or a piece of memory has had, earliest first.
 #[derive(Clone, Debug, PartialEq)]
-pub struct WriteHistory {
+pub struct LocationValueHistory {
     pub location: ValueLocation,
     pub list: Vec<PastWrite>,
     /// Whether the list goes back to the start of the run.
     pub is_complete: bool,
 }
 
-impl WriteHistory {
+impl LocationValueHistory {
     /// The history as text, with a line for each value.
     pub fn to_text(&self, session: &DebugSession) -> String {
         let mut lines = if self.is_complete { vec![] } else { vec!["…".into()] };
@@ -52,7 +52,7 @@ impl WriteHistory {
 /// A search for the latest writes up to the current step, and the first few recorded after it.
 /// Its result is a [`DebuggerEvent::History`].
 pub struct WriteHistorySearch {
-    history: WriteHistory,
+    history: LocationValueHistory,
     shapes: ShapesByName,
     /// It has a single watchpoint, on the location.
     table: BreakpointTable,
@@ -68,7 +68,7 @@ impl WriteHistorySearch {
         let mut table = BreakpointTable::default();
         table.add_watchpoint(location, None, WatchTrigger::Write, session.program());
         Self {
-            history: WriteHistory { location, list: Vec::new(), is_complete: true },
+            history: LocationValueHistory { location, list: Vec::new(), is_complete: true },
             shapes,
             table,
             intervals: BackwardSearchCursor::new(session, session.step()),
@@ -121,7 +121,7 @@ impl WriteHistorySearch {
 }
 
 fn pause_at_writes(table: &mut BreakpointTable) -> StopConditions<'_> {
-    StopConditions::forward(table, None, RunGoal::End, Step::NEVER)
+    StopConditions::forward(table, None, ForwardRunStopPoint::End, Step::NEVER)
 }
 
 impl TreeOrHistoryQuery for WriteHistorySearch {

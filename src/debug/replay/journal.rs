@@ -4,7 +4,7 @@
 //! An entry is the number of steps since the previous entry, a kind, a length and a payload. Each
 //! of the first three is a LEB128 number, which usually takes one byte.
 
-use crate::machine::{ExternalEvent, StateEdit, Step, WorldReply};
+use crate::machine::{ExternalEvent, Step, UserStateEdit, WorldReply};
 
 /// One recorded input to the machine.
 #[derive(Clone, Debug, PartialEq)]
@@ -67,7 +67,7 @@ struct PackedJournalEntry<'a> {
 pub struct InputJournal {
     packed: Vec<u8>,
     /// The user's edits, which are rare. The payload of an `EDIT` entry is an index into these.
-    edits: Vec<StateEdit>,
+    edits: Vec<UserStateEdit>,
     /// The number of packed bytes that have been dropped from the front.
     forgotten: usize,
     end: JournalCursor,
@@ -246,7 +246,7 @@ mod tests {
     fn every_kind_of_entry_is_read_back_at_its_step() {
         let entries = [
             (0, JournalEntry::Event(ExternalEvent::Key(200))),
-            (0, JournalEntry::Event(ExternalEvent::Edit(StateEdit::Register(Register::Hi, 7)))),
+            (0, JournalEntry::Event(ExternalEvent::Edit(UserStateEdit::Register(Register::Hi, 7)))),
             (127, JournalEntry::Typed(WorldReply::Bytes(vec![0x80; 300].into()))),
             (255, JournalEntry::Reply(WorldReply::Number(-5))),
             (256, JournalEntry::Typed(WorldReply::End)),

@@ -12,8 +12,8 @@ use crate::host::HostSyscallHandler;
 use crate::isa::Address;
 use crate::limits;
 use crate::machine::{
-    AfterPrint, ConsoleControlCode, DialogKind, DialogRequest, OutputStream, OutsideWorld,
-    RunNotice, Step, WorldReply, WorldRequest,
+    ConsoleControlCode, ContinueOrYieldAfterPrint, DialogKind, DialogRequest, OutputStream,
+    OutsideWorld, RunNotice, Step, WorldReply, WorldRequest,
 };
 use crate::program::Program;
 
@@ -105,19 +105,23 @@ impl OutsideWorld for RecordReplayWorld<'_> {
         Some(reply)
     }
 
-    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> AfterPrint {
+    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> ContinueOrYieldAfterPrint {
         const MAX_PER_SLICE: usize = 64 * 1024;
         self.console.push(bytes);
         if self.live_io.streams_output {
             self.live_io.events.push(DebuggerEvent::ProgramOutput(stream, bytes.to_vec()));
         }
         self.bytes_printed += bytes.len();
-        if self.bytes_printed > MAX_PER_SLICE { AfterPrint::Yield } else { AfterPrint::Continue }
+        if self.bytes_printed > MAX_PER_SLICE {
+            ContinueOrYieldAfterPrint::Yield
+        } else {
+            ContinueOrYieldAfterPrint::Continue
+        }
     }
 
-    fn command(&mut self, command: ConsoleControlCode) -> AfterPrint {
+    fn command(&mut self, command: ConsoleControlCode) -> ContinueOrYieldAfterPrint {
         self.console.apply_command(command);
-        AfterPrint::Continue
+        ContinueOrYieldAfterPrint::Continue
     }
 
     fn note(&mut self, at: Address, notice: RunNotice) {

@@ -1,9 +1,9 @@
 //! Running forwards until a goal, a breakpoint, a mistake or a fault is reached.
 
 use super::stop_conditions::StopConditions;
-use super::{PauseReason, RunProgress};
+use super::{NextActionAfterSlice, PauseReason};
 use crate::analysis::CallAndTagTracker;
-use crate::debug::{BreakpointTable, DebugSession, DebuggerEvent, DebuggerSettings};
+use crate::debug::{BreakpointTable, DebugSession, DebuggerEvent, FrontEndBehaviour};
 use crate::isa::Address;
 use crate::machine::{Fault, Machine, MachineStop, ProgramEnding, Step};
 use crate::program::SourceLocation;
@@ -11,7 +11,7 @@ use crate::project::portability;
 
 /// The point at which a forward run stops, if nothing stops it earlier.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum RunGoal {
+pub enum ForwardRunStopPoint {
     Step(Step),
     /// A step. Breakpoints and mistakes on the way are ignored.
     StepWithoutStopping(Step),
@@ -33,7 +33,7 @@ pub enum RunGoal {
     End,
 }
 
-impl RunGoal {
+impl ForwardRunStopPoint {
     pub(super) fn next_line(session: &DebugSession) -> Self {
         Self::Line {
             from: session.program().location(session.machine().pc()),
@@ -72,7 +72,7 @@ impl RunGoal {
 
 /// A forward run that is in progress. It replays recorded steps, and then executes new ones.
 pub(super) struct ForwardRun {
-    goal: RunGoal,
+    goal: ForwardRunStopPoint,
     /// The step at which the run began. A breakpoint or fault there has been reported already.
     start: Step,
     /// The last step at which the program waited for input. A breakpoint there must not stop the
@@ -81,56 +81,60 @@ pub(super) struct ForwardRun {
 }
 
 impl ForwardRun {
-    pub fn new(goal: RunGoal, start: Step) -> Self {
+    pub fn new(goal: ForwardRunStopPoint, start: Step) -> Self {
         Self { goal, start, waited_at: None }
     }
 
     /// The step at which the run will stop, if that is known in advance.
     pub fn last_step(&self) -> Option<Step> {
         match self.goal {
-            RunGoal::Step(step) | RunGoal::StepWithoutStopping(step) => Some(step),
+            ForwardRunStopPoint::Step(step) | ForwardRunStopPoint::StepWithoutStopping(step) => {
+                Some(step)
+            }
             _ => None,
         }
     }
 
     fn can_stop_early(&self) -> bool {
-        !matches!(self.goal, RunGoal::StepWithoutStopping(_))
+        !matches!(self.goal, ForwardRunStopPoint::StepWithoutStopping(_))
     }
 
     pub fn run_slice(
         &mut self,
         session: &mut DebugSession,
         table: &mut BreakpointTable,
-        policy: DebuggerSettings,
+        policy: FrontEndBehaviour,
         budget: u64,
-    ) -> RunProgress {
+    ) -> NextActionAfterSlice {
         let (now, last) = (session.step(), self.last_step().unwrap_or(Step::NEVER));
         if now >= last {
-            return RunProgress::Paused(PauseReason::Arrived);
+            return NextActionAfterSlice::Paused(PauseReason::Arrived);
         }
-        let is_traced = policy.streams_output && matches!(self.goal, RunGoal::Step(_));
+        let is_traced = policy.streams_output && matches!(self.goal, ForwardRunStopPoint::Step(_));
         let (pc, first_event) = (session.machine().pc(), session.events().len());
         let budget = if is_traced { 1 } else { budget.min(last.since(now)) };
         let progress = match self.advance(session, table, budget) {
-            (Some(pause), _) => RunProgress::Paused(pause),
+            (Some(pause), _) => NextActionAfterSlice::Paused(pause),
             (_, MachineStop::Fault(fault)) => self.handle_fault(fault, session, policy),
-            (_, MachineStop::Ended(ending)) => RunProgress::Paused(PauseReason::Ended(ending)),
+            (_, MachineStop::Ended(ending)) => {
+                NextActionAfterSlice::Paused(PauseReason::Ended(ending))
+            }
             (_, MachineStop::Waiting) => {
                 self.waited_at = Some(session.step());
-                RunProgress::Waiting
+                NextActionAfterSlice::Waiting
             }
             (_, MachineStop::Sleep(time)) if self.can_stop_early() && session.step() < last => {
-                RunProgress::Sleep(time)
+                NextActionAfterSlice::Sleep(time)
             }
-            _ => RunProgress::Busy,
+            _ => NextActionAfterSlice::Busy,
         };
         if is_traced && session.step() > now {
             session.events().insert(first_event, DebuggerEvent::InstructionStepped(pc));
         }
-        if progress != RunProgress::Busy || session.step() < last {
+        if progress != NextActionAfterSlice::Busy || session.step() < last {
             return progress;
         }
-        RunProgress::Paused(match session.machine().ending() {
+        NextActionAfterSlice::Paused(match session.machine().ending() {
             Some(exit @ ProgramEnding::Exit(_)) => PauseReason::Ended(exit),
             _ => PauseReason::Arrived,
         })
@@ -167,12 +171,12 @@ impl ForwardRun {
         &self,
         fault: Fault,
         session: &mut DebugSession,
-        policy: DebuggerSettings,
-    ) -> RunProgress {
+        policy: FrontEndBehaviour,
+    ) -> NextActionAfterSlice {
         let was_shown = session.pause == PauseReason::Fault(fault) && session.step() == self.start;
         let should_pause = !was_shown && self.can_stop_early() && !policy.stops_like_spim;
         if should_pause || session.machine().disposition(fault).ends_the_run() {
-            return RunProgress::Paused(PauseReason::Fault(fault));
+            return NextActionAfterSlice::Paused(PauseReason::Fault(fault));
         }
         if policy.stops_like_spim {
             let report = session.explainer().fault(fault).render("exception", session.program());
@@ -182,7 +186,7 @@ impl ForwardRun {
             session.events().push(DebuggerEvent::Warning(warning));
         }
         session.timeline.take_exception(&mut session.state, fault, &mut StopConditions::default());
-        RunProgress::Busy
+        NextActionAfterSlice::Busy
     }
 }
 

@@ -11,14 +11,14 @@ pub mod stop_conditions;
 
 use std::time::Duration;
 
-pub use forward::RunGoal;
+pub use forward::ForwardRunStopPoint;
 pub use pause_reason::PauseReason;
 pub use reverse_search::{ReverseSearchTarget, UniqueCallId};
 
 use self::forward::ForwardRun;
 use self::reverse_search::ReverseSearch;
-use self::seek::{AfterSeek, SeekToStep};
-use super::{BreakpointTable, DebugError, DebugSession, DebuggerSettings};
+use self::seek::{ActionAfterSeek, SeekToStep};
+use super::{BreakpointTable, DebugError, DebugSession, FrontEndBehaviour};
 use crate::isa::Address;
 use crate::machine::Step;
 
@@ -54,7 +54,7 @@ pub enum DebugRunCommand {
 
 /// What the front end should do after a slice.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum RunProgress {
+pub enum NextActionAfterSlice {
     /// No command is in progress.
     Idle,
     /// There is more to do, so run another slice.
@@ -124,28 +124,33 @@ impl RunCommandExecutor {
         let forward = |goal| ActiveRunCommand::Forward(ForwardRun::new(goal, now));
         let seek =
             |session: &_, step, then| ActiveRunCommand::Seek(SeekToStep::new(session, step, then));
-        let arrive = AfterSeek::Pause(PauseReason::Arrived);
+        let arrive = ActionAfterSeek::Pause(PauseReason::Arrived);
         self.request = Some(match command {
             DebugRunCommand::Run if !was_at_breakpoint => {
-                ActiveRunCommand::Forward(ForwardRun::new(RunGoal::End, Step::NEVER))
+                ActiveRunCommand::Forward(ForwardRun::new(ForwardRunStopPoint::End, Step::NEVER))
             }
-            DebugRunCommand::Run | DebugRunCommand::Continue => forward(RunGoal::End),
-            DebugRunCommand::Step(steps) => forward(RunGoal::Step(now.plus(steps))),
-            DebugRunCommand::NextLine => forward(RunGoal::next_line(session)),
-            DebugRunCommand::StepOut => forward(RunGoal::Depth(session.tracker().calls.depth())),
-            DebugRunCommand::RunTo(address) => forward(RunGoal::Address(address)),
+            DebugRunCommand::Run | DebugRunCommand::Continue => forward(ForwardRunStopPoint::End),
+            DebugRunCommand::Step(steps) => forward(ForwardRunStopPoint::Step(now.plus(steps))),
+            DebugRunCommand::NextLine => forward(ForwardRunStopPoint::next_line(session)),
+            DebugRunCommand::StepOut => {
+                forward(ForwardRunStopPoint::Depth(session.tracker().calls.depth()))
+            }
+            DebugRunCommand::RunTo(address) => forward(ForwardRunStopPoint::Address(address)),
             DebugRunCommand::StepBack(steps) => seek(session, now.minus(steps), arrive),
             DebugRunCommand::PreviousLine => match self.line_origins.pop() {
                 Some(origin) => seek(session, origin, arrive),
-                None => search(session, ReverseSearchTarget::Goal(RunGoal::previous_line(session))),
+                None => search(
+                    session,
+                    ReverseSearchTarget::Goal(ForwardRunStopPoint::previous_line(session)),
+                ),
             },
             DebugRunCommand::GoToStep(step) => {
                 self.remember_jump_from(now);
-                let then = if step > latest { AfterSeek::ContinueTo(step) } else { arrive };
+                let then = if step > latest { ActionAfterSeek::ContinueTo(step) } else { arrive };
                 seek(session, step.min(latest), then)
             }
             DebugRunCommand::GoToTestFailure(step) => {
-                seek(session, step, AfterSeek::Pause(PauseReason::TestFailure))
+                seek(session, step, ActionAfterSeek::Pause(PauseReason::TestFailure))
             }
             DebugRunCommand::ReverseContinue => {
                 self.remember_jump_from(now);
@@ -155,17 +160,17 @@ impl RunCommandExecutor {
                 if !was_browsing && self.jump_origins.last() != Some(&now) {
                     self.remember_jump_from(now);
                 }
-                seek(session, step.min(latest), AfterSeek::Pause(PauseReason::Browsing))
+                seek(session, step.min(latest), ActionAfterSeek::Pause(PauseReason::Browsing))
             }
             DebugRunCommand::UndoJump => {
                 let step = self.jump_origins.pop().unwrap_or(now).min(latest);
-                seek(session, step, AfterSeek::Pause(PauseReason::Returned))
+                seek(session, step, ActionAfterSeek::Pause(PauseReason::Returned))
             }
             DebugRunCommand::Retype => {
                 let step = session.last_input_step().unwrap_or(now);
-                seek(session, step, AfterSeek::Retype)
+                seek(session, step, ActionAfterSeek::Retype)
             }
-            DebugRunCommand::Recount => seek(session, now, AfterSeek::Recounted),
+            DebugRunCommand::Recount => seek(session, now, ActionAfterSeek::Recounted),
         });
         Ok(())
     }
@@ -212,14 +217,14 @@ impl RunCommandExecutor {
         &mut self,
         session: &mut DebugSession,
         table: &mut BreakpointTable,
-        policy: DebuggerSettings,
+        policy: FrontEndBehaviour,
         budget: u64,
-    ) -> RunProgress {
+    ) -> NextActionAfterSlice {
         // A seek or a search repeats output that the user has already seen.
         session.timeline.live_io.streams_output =
             policy.streams_output && self.is_running_forwards();
         let outcome = match &mut self.request {
-            None => return RunProgress::Idle,
+            None => return NextActionAfterSlice::Idle,
             Some(ActiveRunCommand::Forward(run)) => {
                 RunCommandProgress::Progress(run.run_slice(session, table, policy, budget))
             }
@@ -228,9 +233,9 @@ impl RunCommandExecutor {
             Some(ActiveRunCommand::Query(query)) => {
                 let has_more = query.run_slice(session, budget);
                 RunCommandProgress::Progress(if has_more {
-                    RunProgress::Busy
+                    NextActionAfterSlice::Busy
                 } else {
-                    RunProgress::Idle
+                    NextActionAfterSlice::Idle
                 })
             }
         };
@@ -238,12 +243,12 @@ impl RunCommandExecutor {
             RunCommandProgress::Progress(progress) => progress,
             RunCommandProgress::Next(request) => {
                 self.request = Some(request);
-                RunProgress::Busy
+                NextActionAfterSlice::Busy
             }
         };
-        if let RunProgress::Paused(pause) = progress {
+        if let NextActionAfterSlice::Paused(pause) = progress {
             self.pause(pause, session);
-        } else if progress == RunProgress::Idle {
+        } else if progress == NextActionAfterSlice::Idle {
             self.request = None;
         }
         progress
@@ -315,7 +320,7 @@ impl RunCommandExecutor {
 
 /// The result of one slice of a [`ActiveRunCommand`].
 enum RunCommandProgress {
-    Progress(RunProgress),
+    Progress(NextActionAfterSlice),
     /// The request is finished, and this one follows it.
     Next(ActiveRunCommand),
 }

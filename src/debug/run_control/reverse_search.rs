@@ -6,7 +6,8 @@
 
 use super::stop_conditions::StopConditions;
 use super::{
-    ActiveRunCommand, AfterSeek, PauseReason, RunCommandProgress, RunGoal, RunProgress, SeekToStep,
+    ActionAfterSeek, ActiveRunCommand, ForwardRunStopPoint, NextActionAfterSlice, PauseReason,
+    RunCommandProgress, SeekToStep,
 };
 use crate::analysis::CallAndTagTracker;
 use crate::debug::replay::backward_search_cursor::{BackwardSearchCursor, CheckpointInterval};
@@ -23,7 +24,7 @@ pub enum ReverseSearchTarget {
         location: ValueLocation,
         ignored: Option<Address>,
     },
-    Goal(RunGoal),
+    Goal(ForwardRunStopPoint),
     /// The instruction that printed the console byte with this index.
     Output(u64),
     /// Any of these instructions. With a `call`, it must be in that call or be what made the call.
@@ -90,9 +91,9 @@ impl ReverseSearch {
             || self.last_hit.is_none()
                 && self.intervals.move_back(session, |interval| self.target.may_be_in(interval))
         {
-            return RunCommandProgress::Progress(RunProgress::Busy);
+            return RunCommandProgress::Progress(NextActionAfterSlice::Busy);
         }
-        let stay = |pause| RunCommandProgress::Progress(RunProgress::Paused(pause));
+        let stay = |pause| RunCommandProgress::Progress(NextActionAfterSlice::Paused(pause));
         let (step, pause) = match (self.last_hit, &self.target) {
             (Some((step, PauseReason::Watchpoint { .. })), LastWrite { location, .. }) => {
                 (step, PauseReason::LastWrite(*location))
@@ -106,7 +107,7 @@ impl ReverseSearch {
             (None, Goal(_)) => (self.intervals.start(), PauseReason::Arrived),
         };
         session.reset_change_baseline();
-        let seek = SeekToStep::new(session, step, AfterSeek::Pause(pause));
+        let seek = SeekToStep::new(session, step, ActionAfterSeek::Pause(pause));
         RunCommandProgress::Next(ActiveRunCommand::Seek(seek))
     }
 

@@ -1,14 +1,17 @@
 //! Going to a recorded step, by replaying from the checkpoint before it.
 
 use super::stop_conditions::StopConditions;
-use super::{ActiveRunCommand, ForwardRun, PauseReason, RunCommandProgress, RunGoal, RunProgress};
+use super::{
+    ActiveRunCommand, ForwardRun, ForwardRunStopPoint, NextActionAfterSlice, PauseReason,
+    RunCommandProgress,
+};
 use crate::debug::replay::checkpoints::RewindableState;
 use crate::debug::{BreakpointTable, DebugSession};
 use crate::machine::Step;
 
 /// What happens when a seek has reached its target.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum AfterSeek {
+pub(super) enum ActionAfterSeek {
     Pause(PauseReason),
     /// Run on to this step, which has not been recorded yet.
     ContinueTo(Step),
@@ -25,13 +28,13 @@ pub(super) struct SeekToStep {
     copy: Box<RewindableState>,
     start: Step,
     target: Step,
-    then: AfterSeek,
+    then: ActionAfterSeek,
 }
 
 impl SeekToStep {
-    pub fn new(session: &DebugSession, target: Step, then: AfterSeek) -> Self {
+    pub fn new(session: &DebugSession, target: Step, then: ActionAfterSeek) -> Self {
         let checkpoint = session.timeline.history.before(target);
-        let needs_checkpoint = matches!(then, AfterSeek::Recounted | AfterSeek::Retype);
+        let needs_checkpoint = matches!(then, ActionAfterSeek::Recounted | ActionAfterSeek::Retype);
         let is_on_the_way = (checkpoint.step()..=target).contains(&session.step());
         let start = if is_on_the_way && !needs_checkpoint { &session.state } else { checkpoint };
         let mut copy = Box::new(start.clone());
@@ -47,20 +50,22 @@ impl SeekToStep {
     ) -> RunCommandProgress {
         let conditions = &mut StopConditions::default();
         if session.timeline.replay_slice(&mut self.copy, self.target, budget, conditions) {
-            return RunCommandProgress::Progress(RunProgress::Busy);
+            return RunCommandProgress::Progress(NextActionAfterSlice::Busy);
         }
         std::mem::swap(&mut session.state, &mut self.copy);
         let now = session.step();
         let goal = match self.then {
-            AfterSeek::Pause(pause) => {
-                return RunCommandProgress::Progress(RunProgress::Paused(pause));
+            ActionAfterSeek::Pause(pause) => {
+                return RunCommandProgress::Progress(NextActionAfterSlice::Paused(pause));
             }
-            AfterSeek::Recounted => return RunCommandProgress::Progress(RunProgress::Idle),
-            AfterSeek::ContinueTo(step) => RunGoal::StepWithoutStopping(step),
-            AfterSeek::Retype => {
+            ActionAfterSeek::Recounted => {
+                return RunCommandProgress::Progress(NextActionAfterSlice::Idle);
+            }
+            ActionAfterSeek::ContinueTo(step) => ForwardRunStopPoint::StepWithoutStopping(step),
+            ActionAfterSeek::Retype => {
                 table.forget_hits_from(now);
                 session.discard_future();
-                RunGoal::Step(now.plus(1))
+                ForwardRunStopPoint::Step(now.plus(1))
             }
         };
         RunCommandProgress::Next(ActiveRunCommand::Forward(ForwardRun::new(goal, now)))
@@ -68,7 +73,7 @@ impl SeekToStep {
 
     pub fn cancel(self, session: &mut DebugSession) {
         // Only the copy has the new models, so a recount stays at the step that it has reached.
-        if self.then == AfterSeek::Recounted {
+        if self.then == ActionAfterSeek::Recounted {
             session.state = *self.copy;
         }
     }

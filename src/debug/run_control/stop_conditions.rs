@@ -1,10 +1,14 @@
 //! The debugger's hook into the analyses, which looks for reasons to pause.
 
-use crate::analysis::{AddressFilter, CallAndTagTracker, ExtraRunObserver, MistakeChecker};
+use crate::analysis::{
+    CallAndTagTracker, ExtraRunObserver, InstructionAddressFilter, MistakeChecker,
+};
 use crate::debug::breakpoints::{BreakpointTable, WatchTarget, WatchTrigger, WatchpointFastFilter};
-use crate::debug::run_control::{PauseReason, RunGoal};
+use crate::debug::run_control::{ForwardRunStopPoint, PauseReason};
 use crate::isa::{Address, InstructionClass, Reg, Register};
-use crate::machine::{Machine, MemoryRange, RetiredInstruction, StateEdit, Step, SyscallEffects};
+use crate::machine::{
+    Machine, MemoryRange, RetiredInstruction, Step, SyscallEffects, UserStateEdit,
+};
 
 /// A function that is called before each marked instruction, and before a few others.
 type InstructionListener<'a> = &'a mut dyn FnMut(&Machine, &CallAndTagTracker);
@@ -14,13 +18,13 @@ type InstructionListener<'a> = &'a mut dyn FnMut(&Machine, &CallAndTagTracker);
 pub struct StopConditions<'a> {
     table: Option<&'a mut BreakpointTable>,
     /// The instructions at which there may be a breakpoint or the goal.
-    filter: AddressFilter,
+    filter: InstructionAddressFilter,
     watches: Vec<(u32, WatchTarget, WatchTrigger)>,
     /// An instruction that triggers no watchpoint.
     ignored: Option<Address>,
     pub checker: Option<&'a mut MistakeChecker>,
     listener: Option<InstructionListener<'a>>,
-    goal: Option<RunGoal>,
+    goal: Option<ForwardRunStopPoint>,
     /// The step at which the command began. A breakpoint there has already paused the run.
     start: Step,
     /// In a backward search the run never pauses. Every hit is recorded, and the last one wins.
@@ -32,24 +36,24 @@ impl<'a> StopConditions<'a> {
     pub fn forward(
         table: &'a mut BreakpointTable,
         checker: Option<&'a mut MistakeChecker>,
-        goal: RunGoal,
+        goal: ForwardRunStopPoint,
         start: Step,
     ) -> Self {
         let mut conditions = Self { start, is_searching: false, ..Self::backward(table) };
         match goal {
-            RunGoal::StepWithoutStopping(_) => return Self::default(),
-            RunGoal::Step(_) | RunGoal::End => {}
-            RunGoal::Address(address) => conditions.filter.extend([address]),
-            RunGoal::Line { .. } | RunGoal::LineStart { .. } | RunGoal::Depth(_) => {
-                conditions.filter = AddressFilter::FULL
-            }
+            ForwardRunStopPoint::StepWithoutStopping(_) => return Self::default(),
+            ForwardRunStopPoint::Step(_) | ForwardRunStopPoint::End => {}
+            ForwardRunStopPoint::Address(address) => conditions.filter.extend([address]),
+            ForwardRunStopPoint::Line { .. }
+            | ForwardRunStopPoint::LineStart { .. }
+            | ForwardRunStopPoint::Depth(_) => conditions.filter = InstructionAddressFilter::FULL,
         }
 
         Self { checker, goal: Some(goal), ..conditions }
     }
 
     pub fn backward(table: &'a mut BreakpointTable) -> Self {
-        let mut filter = AddressFilter::default();
+        let mut filter = InstructionAddressFilter::default();
         let breakpoints = table.breakpoints.iter().filter(|breakpoint| breakpoint.enabled);
         filter.extend(breakpoints.map(|breakpoint| breakpoint.address));
         let enabled = table.watches.iter().filter(|watch| watch.enabled);
@@ -67,7 +71,7 @@ impl<'a> StopConditions<'a> {
     }
 
     /// Never pauses, but calls `listener` before each instruction in `filter`.
-    pub fn listening(filter: AddressFilter, listener: InstructionListener<'a>) -> Self {
+    pub fn listening(filter: InstructionAddressFilter, listener: InstructionListener<'a>) -> Self {
         Self { filter, listener: Some(listener), ..Self::default() }
     }
 
@@ -82,9 +86,9 @@ impl<'a> StopConditions<'a> {
     }
 
     /// Looks for the last step at which `goal` is reached.
-    pub fn for_last_time_at(goal: RunGoal) -> Self {
+    pub fn for_last_time_at(goal: ForwardRunStopPoint) -> Self {
         Self {
-            filter: AddressFilter::FULL,
+            filter: InstructionAddressFilter::FULL,
             goal: Some(goal),
             is_searching: true,
             start: Step::NEVER,
@@ -107,10 +111,10 @@ impl<'a> StopConditions<'a> {
         }
     }
 
-    pub fn edited(&mut self, step: Step, edit: StateEdit) {
+    pub fn edited(&mut self, step: Step, edit: UserStateEdit) {
         let touched = match edit {
-            StateEdit::Register(register, _) => WatchTarget::Register(register),
-            StateEdit::Memory(address, width, _) => {
+            UserStateEdit::Register(register, _) => WatchTarget::Register(register),
+            UserStateEdit::Memory(address, width, _) => {
                 WatchTarget::Memory(MemoryRange::new(address, width.bytes()))
             }
         };
@@ -151,7 +155,7 @@ impl ExtraRunObserver for StopConditions<'_> {
         self.watches.iter().any(|(_, target, _)| *target == WatchTarget::Register(Register::Pc))
     }
 
-    fn marked(&self) -> &AddressFilter {
+    fn marked(&self) -> &InstructionAddressFilter {
         &self.filter
     }
 

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::node::{RunTreeNode, RunTreeNodeKind};
-use super::replay::TreeReplay;
+use super::replay::RunTreeReplayState;
 use super::replay_body::TreeBodyReplay;
 use super::replay_loop_passes::LoopPassReplay;
 use super::{RunTree, TreePath};
@@ -112,7 +112,7 @@ impl RunTreeExpander {
     ) -> Option<Vec<RunTreeNode>> {
         let code = session.code();
         let (timeline, findings) = (&mut session.timeline, &session.findings[..]);
-        let mut replay = TreeReplay {
+        let mut replay = RunTreeReplayState {
             timeline,
             state: &mut self.state,
             code: &code,

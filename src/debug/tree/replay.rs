@@ -13,7 +13,7 @@ const SINGLE_STEP_COST: u64 = 50;
 const COPY_COST: u64 = 10_000;
 
 /// A copy of the state that is being replayed, with all that is needed to describe it.
-pub struct TreeReplay<'a> {
+pub struct RunTreeReplayState<'a> {
     pub timeline: &'a mut ExecutionTimeline,
     pub state: &'a mut RewindableState,
     pub code: &'a CachedStaticAnalysis,
@@ -23,7 +23,7 @@ pub struct TreeReplay<'a> {
     pub work: u64,
 }
 
-impl TreeReplay<'_> {
+impl RunTreeReplayState<'_> {
     pub fn now(&self) -> Step {
         self.state.step()
     }

@@ -2,7 +2,7 @@
 
 use super::loop_table::{self, LoopTableCell};
 use super::node::{LoopPassRange, RunTreeNode, RunTreeNodeKind};
-use super::replay::TreeReplay;
+use super::replay::RunTreeReplayState;
 use super::row_text::{self, StateAtCallStart};
 use super::skip_call_or_loop::{LoopPassesSoFar, SkipToSpanEnd, SkippableRunSpan, is_really_jump};
 use crate::debug::accessed_memory::accessed_location;
@@ -58,7 +58,7 @@ impl TreeBodyReplay {
     }
 
     /// Does a little of the work. Returns true when it is finished.
-    pub fn advance(&mut self, replay: &mut TreeReplay<'_>) -> bool {
+    pub fn advance(&mut self, replay: &mut RunTreeReplayState<'_>) -> bool {
         if let Some(mut inner) = self.inner.take() {
             if !inner.skip.advance(replay) {
                 self.inner = Some(inner);
@@ -109,7 +109,12 @@ impl TreeBodyReplay {
         }
     }
 
-    fn begin_inner(&mut self, part: SkippableRunSpan, text: String, replay: &TreeReplay<'_>) {
+    fn begin_inner(
+        &mut self,
+        part: SkippableRunSpan,
+        text: String,
+        replay: &RunTreeReplayState<'_>,
+    ) {
         self.inner = Some(SkippedCallOrLoop {
             skip: SkipToSpanEnd::new(part, replay.now(), self.end),
             start: replay.now(),
@@ -121,7 +126,7 @@ impl TreeBodyReplay {
         });
     }
 
-    fn add_findings(&mut self, replay: &TreeReplay<'_>) {
+    fn add_findings(&mut self, replay: &RunTreeReplayState<'_>) {
         let now = replay.now();
         for finding in replay.findings.iter().filter(|finding| finding.step == now) {
             let text = format!("{}: {}", finding.severity.name(), finding.report.title);
@@ -134,7 +139,7 @@ impl TreeBodyReplay {
     }
 
     /// Runs one of the body's own instructions. Returns false if the run cannot go on.
-    fn step(&mut self, replay: &mut TreeReplay<'_>) -> bool {
+    fn step(&mut self, replay: &mut RunTreeReplayState<'_>) -> bool {
         self.add_findings(replay);
         self.own_steps += 1;
         let (start, pc, machine) = (replay.now(), replay.pc(), &replay.state.machine);
@@ -181,7 +186,7 @@ impl TreeBodyReplay {
 }
 
 /// The row for a part whose skip has just finished.
-fn finished_node(inner: &SkippedCallOrLoop, replay: &TreeReplay<'_>) -> RunTreeNode {
+fn finished_node(inner: &SkippedCallOrLoop, replay: &RunTreeReplayState<'_>) -> RunTreeNode {
     let (steps, has_ended) = (inner.start..replay.now(), inner.skip.has_ended);
     let mut node = RunTreeNode::new(RunTreeNodeKind::Call, steps, inner.text.clone());
     if let SkippableRunSpan::Loop(progress) = inner.skip.part {

@@ -2,7 +2,7 @@
 
 use super::loop_table::LoopColumnCandidates;
 use super::node::{LoopPassRange, RunTreeNode, RunTreeNodeKind};
-use super::replay::TreeReplay;
+use super::replay::RunTreeReplayState;
 use super::replay_body::TreeBodyReplay;
 use super::skip_call_or_loop::{LoopPassesSoFar, SkipToSpanEnd, SkippableRunSpan};
 use crate::debug::WhyQuestion;
@@ -37,7 +37,7 @@ pub struct LoopPassReplay {
 
 impl LoopPassReplay {
     /// The replay must be at the start of the first of `passes`. The last one ends at `end`.
-    pub fn new(passes: LoopPassRange, end: Step, replay: &TreeReplay<'_>) -> Self {
+    pub fn new(passes: LoopPassRange, end: Step, replay: &RunTreeReplayState<'_>) -> Self {
         let (columns, now) = (LoopColumnCandidates::new(passes.id, replay.code), replay.now());
         let mut nodes = Vec::new();
         if passes.first == 1 {
@@ -65,7 +65,7 @@ impl LoopPassReplay {
     }
 
     /// Does a little of the work. Returns true when it is finished.
-    pub fn advance(&mut self, replay: &mut TreeReplay<'_>) -> bool {
+    pub fn advance(&mut self, replay: &mut RunTreeReplayState<'_>) -> bool {
         let Some(stage) = &mut self.stage else {
             self.stage = Some(self.next_stage(replay));
             return false;
@@ -113,7 +113,7 @@ impl LoopPassReplay {
         self.next_pass > self.passes.last
     }
 
-    fn next_stage(&self, replay: &TreeReplay<'_>) -> LoopPassReplayStage {
+    fn next_stage(&self, replay: &RunTreeReplayState<'_>) -> LoopPassReplayStage {
         let (id, now) = (self.passes.id, replay.now());
         if self.gap.contains(&self.next_pass) {
             let (pass, stop_at_pass) = (self.next_pass, self.gap.end);

@@ -1,7 +1,7 @@
 //! The words on the rows of the tree.
 
 use super::node::{RunTreeNode, RunTreeNodeKind};
-use super::replay::TreeReplay;
+use super::replay::RunTreeReplayState;
 use crate::analysis::explain::MachineExplainer;
 use crate::analysis::shadow::ValueTag;
 use crate::debug::cached_static_analysis::CachedStaticAnalysis;
@@ -59,13 +59,13 @@ pub struct StateAtCallStart {
 }
 
 impl StateAtCallStart {
-    pub fn new(replay: &TreeReplay<'_>) -> Self {
+    pub fn new(replay: &RunTreeReplayState<'_>) -> Self {
         let before = RESULT_REGISTERS.map(|register| value_and_writer(replay.state, register));
         Self { procedure: replay.pc(), before }
     }
 
     /// The result registers that the call has written. The replay must be just after its return.
-    pub fn results(&self, replay: &TreeReplay<'_>) -> Vec<Register> {
+    pub fn results(&self, replay: &RunTreeReplayState<'_>) -> Vec<Register> {
         let graph = &replay.code.graph;
         // An earlier call of the same procedure may have left the same result.
         let is_in_procedure = |writer: Address| {
@@ -100,7 +100,7 @@ pub fn results(registers: &[Register], formatter: ValueFormatter<'_>) -> String 
 }
 
 /// "loop, lines 22–30".
-pub fn loop_lines(id: LoopId, replay: &TreeReplay<'_>) -> String {
+pub fn loop_lines(id: LoopId, replay: &RunTreeReplayState<'_>) -> String {
     let (program, start) = (replay.state.machine.program(), replay.code.loop_start(id));
     let Some(header) = program.location(start) else {
         return format!("loop at {}", program.name_of(start));
@@ -114,7 +114,7 @@ pub fn loop_lines(id: LoopId, replay: &TreeReplay<'_>) -> String {
 }
 
 /// The row for a handler that has just been entered from the instruction at `from`.
-pub fn exception(from: Address, replay: &TreeReplay<'_>) -> String {
+pub fn exception(from: Address, replay: &RunTreeReplayState<'_>) -> String {
     let line = replay.formatter().line(from);
     match replay.state.machine.register(Register::Cop0(Cop0Reg::Cause)) >> 2 & 0x1f {
         0 => format!("interrupt at {line}"),
@@ -127,7 +127,7 @@ pub fn exception(from: Address, replay: &TreeReplay<'_>) -> String {
 pub fn input_or_output(
     syscall: Option<&SyscallSpec>,
     console_total: u64,
-    replay: &TreeReplay<'_>,
+    replay: &RunTreeReplayState<'_>,
 ) -> Option<(String, Option<WhyQuestion>)> {
     let (formatter, number) = (replay.formatter(), syscall.map_or(0, |syscall| syscall.number));
     let has_text = replay.state.console.total() > console_total;
@@ -153,7 +153,7 @@ pub fn input_or_output(
 }
 
 /// The last row, if the run ends with a fault, or with the return from a lab test's call.
-pub fn end_of_run(replay: &TreeReplay<'_>) -> Option<RunTreeNode> {
+pub fn end_of_run(replay: &RunTreeReplayState<'_>) -> Option<RunTreeNode> {
     let (RewindableState { machine, tracker, .. }, now) = (&*replay.state, replay.now());
     if machine.program().finish == Some(machine.pc()) {
         let mut registers = RESULT_REGISTERS.to_vec();

@@ -4,7 +4,7 @@
 //! been entered. So a skip goes to the last checkpoint that is inside, then takes strides that
 //! first grow and then shrink, and runs only the last few instructions one at a time.
 
-use super::replay::TreeReplay;
+use super::replay::RunTreeReplayState;
 use crate::debug::cached_static_analysis::CachedStaticAnalysis;
 use crate::debug::replay::checkpoints::{self, RewindableState};
 use crate::isa::Address;
@@ -40,7 +40,7 @@ pub struct LoopPassesSoFar {
 impl SkippableRunSpan {
     /// Runs one instruction. `None` means that the run cannot go on. Otherwise the result is the
     /// call or the handler that the instruction has entered, if any.
-    pub fn step_and_enter(replay: &mut TreeReplay<'_>) -> Option<Option<Self>> {
+    pub fn step_and_enter(replay: &mut RunTreeReplayState<'_>) -> Option<Option<Self>> {
         let calls_before = replay.state.tracker.calls.calls_made();
         let was_in_handler = replay.state.machine.in_handler();
         if !replay.step() {
@@ -164,7 +164,7 @@ impl SkipToSpanEnd {
     }
 
     /// Does a little of the work. Returns true when it is finished.
-    pub fn advance(&mut self, replay: &mut TreeReplay<'_>) -> bool {
+    pub fn advance(&mut self, replay: &mut RunTreeReplayState<'_>) -> bool {
         if let Some(inner) = &mut self.inner {
             if !inner.advance(replay) {
                 return false;
@@ -197,7 +197,7 @@ impl SkipToSpanEnd {
     }
 
     /// Looks at the instruction that the part has reached. Returns true if the skip ends there.
-    fn arrive(&mut self, replay: &TreeReplay<'_>) -> bool {
+    fn arrive(&mut self, replay: &RunTreeReplayState<'_>) -> bool {
         self.has_ended = match &mut self.part {
             SkippableRunSpan::Call { depth, number } => {
                 call_number_at(replay.state, *depth) != Some(*number)
@@ -214,7 +214,7 @@ impl SkipToSpanEnd {
         self.has_ended
     }
 
-    fn begin_strides(&mut self, replay: &mut TreeReplay<'_>) {
+    fn begin_strides(&mut self, replay: &mut RunTreeReplayState<'_>) {
         let (state, depth) = (&*replay.state, replay.state.tracker.calls.depth());
         let counts = match self.part {
             SkippableRunSpan::Loop(progress) => {
@@ -235,7 +235,7 @@ impl SkipToSpanEnd {
             Some(SkipStepSizes { origin, length: 2 * SHORTEST_STRIDE, is_growing: true });
     }
 
-    fn take_stride(&mut self, replay: &mut TreeReplay<'_>) {
+    fn take_stride(&mut self, replay: &mut RunTreeReplayState<'_>) {
         let Some(strides) = &mut self.strides else { return };
         let ahead = replay.look_ahead(replay.now().plus(strides.length).min(self.limit));
         match strides.origin.part_in(&ahead, replay.code) {

@@ -3,7 +3,7 @@
 use super::LineFixCollector;
 use super::operands::{near_numbers, spelt_like};
 use crate::hint::edit::{CandidateFix, CandidateLineChange};
-use crate::hint::fixable_lines::{FixableLines, OperandTokenKind};
+use crate::hint::fixable_lines::{EditableOperandKind, FixableLines};
 use crate::isa::Address;
 use crate::program::Program;
 
@@ -28,7 +28,7 @@ pub fn add_changes(list: &mut LineFixCollector<'_>) {
         list.add(vec![CandidateLineChange::surround(list.index, ".align 2", "")], 3.0);
     }
     let numbers = line.parts.iter().filter_map(|(range, part)| match part {
-        OperandTokenKind::Number(number) => Some((range, *number)),
+        EditableOperandKind::Number(number) => Some((range, *number)),
         _ => None,
     });
     let is_one_value = numbers.clone().count() == 1;
@@ -66,7 +66,7 @@ pub fn string_corrections(
     /// The most letters that a correction may change. More would be another string, not a slip.
     const MAX_LETTERS: usize = 3;
     const MAX_LENGTH: usize = 200;
-    let is_string = |(_, part): &&(_, OperandTokenKind)| *part == OperandTokenKind::String;
+    let is_string = |(_, part): &&(_, EditableOperandKind)| *part == EditableOperandKind::String;
     let index = lines.data_line_at(program, address)?;
     let line = &lines.lines[index];
     let (range, _) = line.parts.iter().find(is_string)?;

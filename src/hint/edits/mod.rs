@@ -15,14 +15,14 @@ mod registers;
 
 pub use data::string_corrections;
 pub use insertion_place_cost::placement_cost;
-pub use names_in_program::ProgramVocabulary;
+pub use names_in_program::OperandsUsedInProgram;
 
 use super::edit::{CandidateFix, CandidateLineChange};
 use super::fixable_lines::{FixableLine, FixableLineKind, LineIndex};
 
 /// A group of edits. The search tries the cheaper groups first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FixCategory {
+pub enum EditSearchRound {
     /// A change to one part of a line, or a line that is deleted or moved.
     Changes,
     /// The lines that students most often forget.
@@ -33,7 +33,7 @@ pub enum FixCategory {
 
 /// The edits for one line, as they are collected.
 struct LineFixCollector<'a> {
-    words: &'a ProgramVocabulary<'a>,
+    words: &'a OperandsUsedInProgram<'a>,
     index: LineIndex,
     line: &'a FixableLine,
     edits: Vec<CandidateFix>,
@@ -55,25 +55,25 @@ impl LineFixCollector<'_> {
 
 /// The edits of one group at one line, the cheapest first.
 pub fn edits_at(
-    words: &ProgramVocabulary<'_>,
+    words: &OperandsUsedInProgram<'_>,
     index: LineIndex,
-    group: FixCategory,
+    group: EditSearchRound,
 ) -> Vec<CandidateFix> {
     use FixableLineKind::{Data, Instruction, LoneLabel, MacroBody, MacroCall};
     let line = &words.lines.lines[index];
     let mut list = LineFixCollector { words, index, line, edits: Vec::new() };
     match (group, line.kind) {
-        (FixCategory::Changes, Data) => data::add_changes(&mut list),
-        (FixCategory::Changes, Instruction | MacroBody | MacroCall) => {
+        (EditSearchRound::Changes, Data) => data::add_changes(&mut list),
+        (EditSearchRound::Changes, Instruction | MacroBody | MacroCall) => {
             operations::add_related(&mut list);
             operands::add_changes(&mut list);
             moves::add_near(&mut list);
             registers::add_saves(&mut list);
         }
-        (FixCategory::Insertions, Instruction | MacroCall | LoneLabel) => {
+        (EditSearchRound::Insertions, Instruction | MacroCall | LoneLabel) => {
             insertions::add_common(&mut list)
         }
-        (FixCategory::Rare, Instruction | MacroCall) => {
+        (EditSearchRound::Rare, Instruction | MacroCall) => {
             operations::add_rewrites(&mut list);
             operands::add_rare(&mut list);
             moves::add_far(&mut list);

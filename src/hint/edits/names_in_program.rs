@@ -4,7 +4,7 @@
 use foldhash::HashMap;
 
 use crate::hint::fixable_lines::{
-    FixableLine, FixableLineKind, FixableLines, LineIndex, OperandTokenKind,
+    EditableOperandKind, FixableLine, FixableLineKind, FixableLines, LineIndex,
 };
 use crate::isa::{Address, FReg, Reg, RegSet, Register};
 use crate::program::{DeclaredDataKind, Program};
@@ -23,7 +23,7 @@ pub struct LabelForFix {
 
 /// What is known about the registers around one line.
 #[derive(Clone, Copy)]
-pub struct LineRegisters {
+pub struct RegisterLivenessAtLine {
     pub live_before: AnyRegisterSet,
     /// The registers that are live at the next line.
     pub live_after: AnyRegisterSet,
@@ -32,7 +32,7 @@ pub struct LineRegisters {
 }
 
 /// The things that a program uses.
-pub struct ProgramVocabulary<'a> {
+pub struct OperandsUsedInProgram<'a> {
     pub lines: &'a FixableLines,
     pub general_registers: Vec<Register>,
     pub float_registers: Vec<Register>,
@@ -43,7 +43,7 @@ pub struct ProgramVocabulary<'a> {
     pub constant_names: Vec<String>,
     /// How many lines have each statement, in a standard spelling.
     statement_counts: HashMap<String, u32>,
-    pub registers_at: Vec<LineRegisters>,
+    pub registers_at: Vec<RegisterLivenessAtLine>,
 }
 
 /// A statement without the blanks and commas that do not matter.
@@ -52,7 +52,7 @@ pub fn standard_spelling(code: &str) -> String {
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }
 
-impl<'a> ProgramVocabulary<'a> {
+impl<'a> OperandsUsedInProgram<'a> {
     pub fn new(program: &Program, graph: &ControlFlowGraph, lines: &'a FixableLines) -> Self {
         let code = || lines.lines.iter().filter(|line| line.kind != FixableLineKind::Data);
         let always = [Reg::Zero, Reg::V0, Reg::A0, Reg::Ra].map(Register::Cpu);
@@ -63,7 +63,7 @@ impl<'a> ProgramVocabulary<'a> {
         }
         let (mut code_labels, mut data_labels, mut numbers) = (Vec::new(), Vec::new(), Vec::new());
         for (_, part) in code().flat_map(|line| &line.parts) {
-            if let OperandTokenKind::Number(number) = part {
+            if let EditableOperandKind::Number(number) = part {
                 numbers.push(*number);
             }
         }
@@ -167,7 +167,10 @@ impl<'a> ProgramVocabulary<'a> {
     }
 }
 
-fn registers_at_lines(graph: &ControlFlowGraph, lines: &FixableLines) -> Vec<LineRegisters> {
+fn registers_at_lines(
+    graph: &ControlFlowGraph,
+    lines: &FixableLines,
+) -> Vec<RegisterLivenessAtLine> {
     let results = RegSet::of(Reg::V0).with(Reg::V1).with(Reg::Sp).with(Reg::Ra) | RegSet::SAVED;
     let at_return = AnyRegisterSet::from(results) | AnyRegisterSet::of(Register::Fpu(FReg::RESULT));
     let liveness = Liveness::new(graph, at_return, AnyRegisterSet::EMPTY);
@@ -191,7 +194,7 @@ fn registers_at_lines(graph: &ControlFlowGraph, lines: &FixableLines) -> Vec<Lin
             .block_at(last)
             .and_then(|block| graph.terminator(block))
             .filter(|jump| jump.address == last);
-        registers.push(LineRegisters {
+        registers.push(RegisterLivenessAtLine {
             live_before,
             live_after: if line.has_words() { live_at(line.words.end) } else { live_before },
             falls_through: !last.is_some_and(|jump| jump.always_jumps()),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::LineFixCollector;
-use crate::hint::fixable_lines::OperandTokenKind;
+use crate::hint::fixable_lines::EditableOperandKind;
 use crate::isa::{Address, Reg, Register};
 
 /// The cost that is saved if the line's comment has the new operand and not the old one.
@@ -24,10 +24,10 @@ pub fn add_changes(list: &mut LineFixCollector<'_>) {
     let line = list.line;
     for (range, part) in &line.parts {
         match *part {
-            OperandTokenKind::Register(register) => change_register(list, range, register),
-            OperandTokenKind::Number(number) => change_number(list, range, number),
-            OperandTokenKind::Label(address) => change_label(list, range, address),
-            OperandTokenKind::String | OperandTokenKind::Unknown => {}
+            EditableOperandKind::Register(register) => change_register(list, range, register),
+            EditableOperandKind::Number(number) => change_number(list, range, number),
+            EditableOperandKind::Label(address) => change_label(list, range, address),
+            EditableOperandKind::String | EditableOperandKind::Unknown => {}
         }
     }
     for (index, (first, _)) in line.parts.iter().enumerate() {
@@ -143,19 +143,19 @@ pub fn add_rare(list: &mut LineFixCollector<'_>) {
     for (range, part) in &line.parts {
         match *part {
             // Adding any number can turn any wrong result into the right one, which tells nothing.
-            OperandTokenKind::Number(_)
+            EditableOperandKind::Number(_)
                 if line.mnemonic().starts_with("add") || line.mnemonic().starts_with("sub") =>
             {
                 for number in (-16..=16).map(|words| 4 * words).chain(-9..=9) {
                     replace_part(list, range, &number.to_string(), 6.5);
                 }
             }
-            OperandTokenKind::Number(_) => {
+            EditableOperandKind::Number(_) => {
                 for number in (-10..=130).chain([255, 256, 1000, 1024, 0xffff]) {
                     replace_part(list, range, &spelt_like(number, &line.code[range.clone()]), 6.5);
                 }
             }
-            OperandTokenKind::Register(Register::Cpu(_)) => {
+            EditableOperandKind::Register(Register::Cpu(_)) => {
                 let all = Reg::ALL.map(Register::Cpu).into_iter();
                 for register in all
                     .filter(|register| !list.words.general_registers.contains(register))

@@ -2,7 +2,7 @@
 
 use super::{LineFixCollector, insertions};
 use crate::hint::edit::CandidateLineChange;
-use crate::hint::fixable_lines::OperandTokenKind;
+use crate::hint::fixable_lines::EditableOperandKind;
 use crate::isa::Register;
 
 /// Operations that students confuse, with the cost of changing one into another of its row.
@@ -46,7 +46,7 @@ pub fn add_related(list: &mut LineFixCollector<'_>) {
     for (other, cost) in related(&line.mnemonic()) {
         list.replace(&line.with(&line.mnemonic, &other), cost);
     }
-    if let [(to, OperandTokenKind::Register(_)), .., (from, OperandTokenKind::Register(_))] =
+    if let [(to, EditableOperandKind::Register(_)), .., (from, EditableOperandKind::Register(_))] =
         &line.parts[..]
     {
         let (to, from) = (&line.code[to.clone()], &line.code[from.clone()]);
@@ -71,11 +71,11 @@ pub fn add_rewrites(list: &mut LineFixCollector<'_>) {
     for (other, cost) in related(&line.mnemonic()).into_iter().filter(|(_, cost)| *cost < 3.8) {
         for (range, part) in &line.parts {
             let choices: Vec<String> = match part {
-                OperandTokenKind::Register(_) => near.iter().map(ToString::to_string).collect(),
-                OperandTokenKind::Number(n) => {
+                EditableOperandKind::Register(_) => near.iter().map(ToString::to_string).collect(),
+                EditableOperandKind::Number(n) => {
                     [n.wrapping_add(1), n.wrapping_sub(1), 0, 1].map(|n| n.to_string()).into()
                 }
-                OperandTokenKind::Label(_) => words
+                EditableOperandKind::Label(_) => words
                     .labels_near(list.index)
                     .iter()
                     .take(6)

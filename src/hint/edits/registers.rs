@@ -2,7 +2,7 @@
 
 use super::LineFixCollector;
 use crate::hint::edit::CandidateLineChange;
-use crate::hint::fixable_lines::{FixableLine, OperandTokenKind};
+use crate::hint::fixable_lines::{EditableOperandKind, FixableLine};
 use crate::isa::{Reg, RegSet, Register};
 
 fn push(register: Register) -> String {
@@ -100,7 +100,7 @@ pub fn add_renames(list: &mut LineFixCollector<'_>) {
 
 /// The statement with `new` in place of the first `most` uses of `old`.
 fn renamed(line: &FixableLine, old: Register, new: Register, most: usize) -> String {
-    let uses = line.parts.iter().filter(|(_, part)| *part == OperandTokenKind::Register(old));
+    let uses = line.parts.iter().filter(|(_, part)| *part == EditableOperandKind::Register(old));
     let mut code = line.code.to_string();
     for (range, _) in uses.take(most).collect::<Vec<_>>().into_iter().rev() {
         code.replace_range(range.clone(), &new.to_string());

@@ -6,7 +6,7 @@ use super::TestSetupError;
 use super::check_results::{TestResultChecker, TestStepSnapshots};
 use super::failure::{TestFailure, explain_finding};
 use super::machine_setup::TestMachineEditor;
-use super::prepared_machine::TestFixture;
+use super::prepared_machine::PreparedTestMachine;
 use super::rules::{InstructionCoverage, RuleCheckingObserver, TestRuleMonitor};
 use super::test_world::{RecordedTestInput, TestLimit, TestWorld};
 use crate::analysis::explain::{MachineExplainer, ProblemReport};
@@ -60,7 +60,7 @@ enum TestCaseAbortReason {
 struct CaseRunDriver<'a> {
     test: &'a LabTest,
     case: &'a TestCase,
-    fixture: &'a TestFixture,
+    fixture: &'a PreparedTestMachine,
     purpose: TestCaseRunPurpose,
     deadline: Instant,
     analyses: ForwardRunAnalyses,
@@ -79,12 +79,13 @@ struct CaseRunDriver<'a> {
 }
 
 pub fn run_case(
-    fixture: &TestFixture,
+    fixture: &PreparedTestMachine,
     (test, case): (&LabTest, &TestCase),
     coverage: &mut InstructionCoverage,
     purpose: TestCaseRunPurpose,
 ) -> FinishedCaseRun {
-    let (TestFixture { build, machine: start, tracker, .. }, rules) = (fixture, &test.rules);
+    let (PreparedTestMachine { build, machine: start, tracker, .. }, rules) =
+        (fixture, &test.rules);
     let checker = (!rules.allows(AllowableViolation::Mistakes))
         .then(|| MistakeChecker::new(start, tracker, FindingSeverity::Mistake));
     let models = PerformanceModels::new(&[], &build.options.views.config());

@@ -1,8 +1,8 @@
 //! Checks the state at the end of a step against what the test expects.
 
-use super::compare_values::{ValueComparer, ValueMismatch};
+use super::compare_values::{TestValueComparer, ValueMismatch};
 use super::failure::{TestFailure, UNKNOWN_ADDRESS};
-use super::prepared_machine::TestFixture;
+use super::prepared_machine::PreparedTestMachine;
 use super::rules::{StudentOrCourseCode, TestRuleMonitor, unrestored_registers};
 use super::test_world::{CapturedOutput, TestWorld};
 use super::typed_location::TestValueLocation;
@@ -30,7 +30,7 @@ pub struct TestResultChecker<'a> {
     pub case: &'a TestCase,
     /// The index of the step in its case.
     pub index: usize,
-    pub fixture: &'a TestFixture,
+    pub fixture: &'a PreparedTestMachine,
     pub start: &'a Machine,
     pub end: &'a Machine,
     pub tracker: &'a CallAndTagTracker,
@@ -117,7 +117,8 @@ impl TestResultChecker<'_> {
     fn value(&self, entry: &SetOrExpectEntry) -> Option<TestFailure> {
         let Self { test, start, end, tracker, fixture, .. } = *self;
         let (rules, step, garbage) = (&test.rules, self.step(), fixture.garbage.memory.as_ref());
-        let comparer = ValueComparer { rules, step, garbage, start, end, values: tracker.shadow() };
+        let comparer =
+            TestValueComparer { rules, step, garbage, start, end, values: tracker.shadow() };
         Some(match comparer.mismatch(entry).transpose()? {
             Ok(mismatch) => self.mismatch(mismatch),
             Err(error) => self.wrong(error.to_string(), Vec::new(), None),

@@ -2,7 +2,7 @@
 
 use super::compare_texts::legacy_encoding;
 use super::diff::{self, LEGEND};
-use super::typed_location::{TestSetupError, TestValueLocation, TypedLocation};
+use super::typed_location::{TestSetupError, TestValueLocation, TypedTestDataLocation};
 use crate::analysis::shadow::{ShadowState, ValueTag};
 use crate::isa::{Address, Register};
 use crate::lab::tests_file::{SetOrExpectEntry, TestEntryTarget, TestRules, TestStep, TestValue};
@@ -10,7 +10,7 @@ use crate::machine::{GarbageFillPage, Machine};
 use crate::program::{DeclaredDataKind, ScalarFormat, sign_extend};
 
 /// The machines before and after a step of a test, for comparing values.
-pub struct ValueComparer<'a> {
+pub struct TestValueComparer<'a> {
     pub rules: &'a TestRules,
     pub step: &'a TestStep,
     pub garbage: Option<&'a GarbageFillPage>,
@@ -30,13 +30,13 @@ pub struct ValueMismatch {
 
 /// One element of the expected data, with the bits that were expected and the bits that are there.
 struct ExpectedAndActual {
-    slot: TypedLocation,
+    slot: TypedTestDataLocation,
     value: TestValue,
     expected: u64,
     actual: u64,
 }
 
-impl ValueComparer<'_> {
+impl TestValueComparer<'_> {
     /// The first difference from `entry`. A `space` within a record is padding, and is not compared.
     pub fn mismatch(
         &self,
@@ -50,7 +50,7 @@ impl ValueComparer<'_> {
     }
 
     /// Whether memory holds the expected string in the encoding of the student's source file.
-    fn holds_legacy_text(&self, binding: &SetOrExpectEntry, first: TypedLocation) -> bool {
+    fn holds_legacy_text(&self, binding: &SetOrExpectEntry, first: TypedTestDataLocation) -> bool {
         let (Some(text), Some(encoding)) =
             (binding.data.as_text(), legacy_encoding(self.end.program()))
         else {
@@ -64,7 +64,7 @@ impl ValueComparer<'_> {
         &self,
         binding: &SetOrExpectEntry,
     ) -> Result<Option<ValueMismatch>, TestSetupError> {
-        let first = TypedLocation::first_of(&binding.target, &binding.data, self.end)?;
+        let first = TypedTestDataLocation::first_of(&binding.target, &binding.data, self.end)?;
         // The elements are never all kept, because there may be a million.
         let mut first_wrong = None;
         for (index, element) in self.elements(binding, first).enumerate() {
@@ -113,7 +113,7 @@ impl ValueComparer<'_> {
     fn elements(
         &self,
         binding: &SetOrExpectEntry,
-        first: TypedLocation,
+        first: TypedTestDataLocation,
     ) -> impl Iterator<Item = Result<ExpectedAndActual, TestSetupError>> {
         first.onwards().zip(binding.data.values()).map(|(slot, value)| {
             let actual = match (slot.read(self.end), slot.location, &binding.target) {
@@ -143,7 +143,7 @@ impl ValueComparer<'_> {
     }
 
     /// Explains a register that holds a double where a single is expected, or the reverse.
-    fn other_format(&self, slot: TypedLocation) -> Option<String> {
+    fn other_format(&self, slot: TypedTestDataLocation) -> Option<String> {
         let TestValueLocation::Register(register @ Register::Fpu(reg)) = slot.location else {
             return None;
         };

@@ -1,6 +1,6 @@
 //! Puts a test's values and its garbage into registers and memory.
 
-use super::typed_location::{TestSetupError, TestValueLocation, TypedLocation};
+use super::typed_location::{TestSetupError, TestValueLocation, TypedTestDataLocation};
 use crate::analysis::CallAndTagTracker;
 use crate::analysis::shadow::{RegisterTagIndex, ValueTag};
 use crate::isa::{Address, FReg, Reg, RegSet, Register};
@@ -9,7 +9,7 @@ use crate::lab::test_run::rules::StudentOrCourseCode;
 use crate::lab::tests_file::{
     SeededRandomGenerator, SetOrExpectEntry, TestEntryTarget, TestStep, TestValue, TestValueList,
 };
-use crate::machine::{ExternalEvent, GarbageFillPage, Machine, MemoryRange, StateEdit};
+use crate::machine::{ExternalEvent, GarbageFillPage, Machine, MemoryRange, UserStateEdit};
 use crate::program::DeclaredDataKind;
 
 /// The arbitrary values that a test puts wherever it gives none. They depend only on its name.
@@ -52,7 +52,7 @@ pub struct TestMachineEditor<'a> {
     tracker: &'a mut CallAndTagTracker,
     garbage: &'a TestGarbageValues,
     /// The edits so far that have changed something, for the debugger to repeat.
-    pub edits: Vec<StateEdit>,
+    pub edits: Vec<UserStateEdit>,
     /// The registers that the test has given a value.
     given: Vec<Register>,
 }
@@ -66,9 +66,9 @@ impl<'a> TestMachineEditor<'a> {
         Self { machine, tracker, garbage, edits: Vec::new(), given: Vec::new() }
     }
 
-    fn edit(&mut self, edit: StateEdit, tag: ValueTag) {
+    fn edit(&mut self, edit: UserStateEdit, tag: ValueTag) {
         self.tracker.set_by_test(edit, tag);
-        if !matches!(edit, StateEdit::Register(register, value) if self.machine.register(register) == value)
+        if !matches!(edit, UserStateEdit::Register(register, value) if self.machine.register(register) == value)
         {
             self.machine.apply(ExternalEvent::Edit(edit));
             self.edits.push(edit);
@@ -78,7 +78,7 @@ impl<'a> TestMachineEditor<'a> {
     fn put_garbage(&mut self, is_wanted: impl Fn(Register) -> bool) {
         for &(register, bits) in self.garbage.registers.iter().filter(|(own, _)| is_wanted(*own)) {
             self.edit(
-                StateEdit::Register(register, bits),
+                UserStateEdit::Register(register, bits),
                 ValueTag::Unset(RegisterTagIndex::of(register)),
             );
         }
@@ -114,7 +114,7 @@ impl<'a> TestMachineEditor<'a> {
     /// Sets `$sp` for a call, with these words above it.
     pub fn prepare_stack(&mut self, words: &[TestValue]) -> Result<(), TestSetupError> {
         let top = self.machine.initial_stack_pointer().minus(4 * words.len() as u32);
-        self.edit(StateEdit::Register(Register::Cpu(Reg::Sp), top.0 & !7), ValueTag::Stack);
+        self.edit(UserStateEdit::Register(Register::Cpu(Reg::Sp), top.0 & !7), ValueTag::Stack);
         for (offset, value) in (0..).step_by(4).zip(words) {
             let target = TestEntryTarget::Memory(format!("$sp + {offset}"));
             self.store(&SetOrExpectEntry { target, data: TestValueList::single(value.clone()) })?;
@@ -132,7 +132,7 @@ impl<'a> TestMachineEditor<'a> {
 
     pub fn store(&mut self, entry: &SetOrExpectEntry) -> Result<(), TestSetupError> {
         let SetOrExpectEntry { target, data } = entry;
-        let first = TypedLocation::first_of(target, data, self.machine)?;
+        let first = TypedTestDataLocation::first_of(target, data, self.machine)?;
         if let (TestEntryTarget::Memory(name), TestValueLocation::Memory(address)) =
             (target, first.location)
         {
@@ -152,7 +152,7 @@ impl<'a> TestMachineEditor<'a> {
             let bits = slot.bits_for(&value, self.machine, self.garbage.memory.as_ref())?;
             let tags = self.tags(slot.kind, &value, bits);
             for (edit, tag) in slot.edits(bits, self.machine).zip(tags) {
-                if let StateEdit::Register(register, _) = edit {
+                if let UserStateEdit::Register(register, _) = edit {
                     self.given.push(register);
                 }
                 self.edit(edit, tag);

@@ -23,7 +23,7 @@ pub use test_world::RecordedTestInput;
 pub use typed_location::TestSetupError;
 
 use self::case_run::{TestCaseRunPurpose, run_case};
-use self::prepared_machine::TestFixture;
+use self::prepared_machine::PreparedTestMachine;
 use super::LabTest;
 use super::results::TestSuiteErrorText;
 use super::tests_file::{RequiredCall, TestCase};
@@ -57,7 +57,7 @@ impl TestRecording {
     /// Records the first case of a test. [`crate::lab::failing_case_first`] chooses that case.
     pub fn record(build: &RunnableProgram, test: &LabTest) -> Result<Self, TestSetupError> {
         let (case, mut coverage) = (test.first_case(), InstructionCoverage::default());
-        let fixture = TestFixture::new(build, test, case)?;
+        let fixture = PreparedTestMachine::new(build, test, case)?;
         let run = run_case(&fixture, (test, case), &mut coverage, TestCaseRunPurpose::Debugger);
         let mut failure = run.failures.into_iter().next();
         if failure.is_none() && !test.required_calls.is_empty() {
@@ -65,7 +65,7 @@ impl TestRecording {
                 run_test(build, test, &mut coverage).err().map(|failed| failed.error.summary);
             failure = missing.map(|title| TestFailure::without_line(title, run.last_step.minus(1)));
         }
-        let TestFixture { build, machine, tracker, .. } = fixture;
+        let PreparedTestMachine { build, machine, tracker, .. } = fixture;
         Ok(Self { build, machine, tracker, events: run.events, last_step: run.last_step, failure })
     }
 }
@@ -130,8 +130,8 @@ fn run_for(
     build: &RunnableProgram,
     (test, case): (&LabTest, &TestCase),
     coverage: &mut InstructionCoverage,
-) -> Result<(TestFixture, case_run::FinishedCaseRun), Box<FailedCase>> {
-    let fixture = TestFixture::new(build, test, case)
+) -> Result<(PreparedTestMachine, case_run::FinishedCaseRun), Box<FailedCase>> {
+    let fixture = PreparedTestMachine::new(build, test, case)
         .map_err(|error| FailedCase::with_reason(case, error.to_string()))?;
     let run = run_case(&fixture, (test, case), coverage, purpose);
     let Some(first) = run.failures.first() else { return Ok((fixture, run)) };

@@ -3,7 +3,7 @@
 use super::case_run::TestCaseRunPurpose;
 use super::check_results::TestStepSnapshots;
 use super::test_program::given_data;
-use super::typed_location::{TestSetupError, TestValueLocation, TypedLocation, address_of};
+use super::typed_location::{TestSetupError, TestValueLocation, TypedTestDataLocation, address_of};
 use super::{FailedCase, InstructionCoverage, compare_pictures, compare_texts, run_for};
 use crate::analysis::shadow::ValueTag;
 use crate::isa::{AccessWidth, Address, Register};
@@ -110,7 +110,7 @@ impl ReferenceValueReader<'_> {
             (Register::Fpu(_), _) => DeclaredDataKind::Float,
             _ => DeclaredDataKind::Word,
         };
-        let slot = TypedLocation { location: TestValueLocation::Register(register), kind };
+        let slot = TypedTestDataLocation { location: TestValueLocation::Register(register), kind };
         let kind = if slot.is_float() { kind } else { DeclaredDataKind::Unknown };
         let data = TestValueList::list(kind, vec![self.value(slot)]);
         SetOrExpectEntry { target: TestEntryTarget::Register(register), data }
@@ -172,7 +172,7 @@ impl ReferenceValueReader<'_> {
 
     fn list(&self, start: Address, kind: DeclaredDataKind, count: usize) -> TestValueList {
         let kind = if kind == DeclaredDataKind::String { DeclaredDataKind::Byte } else { kind };
-        let first = TypedLocation { location: TestValueLocation::Memory(start), kind };
+        let first = TypedTestDataLocation { location: TestValueLocation::Memory(start), kind };
         TestValueList::list(
             kind,
             first.onwards().take(count).map(|slot| self.value(slot)).collect(),
@@ -180,7 +180,7 @@ impl ReferenceValueReader<'_> {
     }
 
     /// A pointer is written with its label, because a student's program may have other addresses.
-    fn value(&self, slot: TypedLocation) -> TestValue {
+    fn value(&self, slot: TypedTestDataLocation) -> TestValue {
         let TestStepSnapshots { end, tracker, .. } = self.state;
         let bits = slot.read(end).unwrap_or_default();
         if slot.kind == DeclaredDataKind::Float {

@@ -14,7 +14,7 @@ use crate::program::DeclaredDataKind;
 use crate::project::RunnableProgram;
 
 /// A program and its machine, ready for step 0 of one case of a test.
-pub struct TestFixture {
+pub struct PreparedTestMachine {
     pub build: RunnableProgram,
     pub machine: Machine,
     pub tracker: CallAndTagTracker,
@@ -27,7 +27,7 @@ pub struct TestFixture {
     pub writable: Vec<MemoryRange>,
 }
 
-impl TestFixture {
+impl PreparedTestMachine {
     pub fn new(
         build: &RunnableProgram,
         test: &LabTest,

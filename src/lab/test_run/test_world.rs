@@ -8,8 +8,8 @@ use crate::host::{FileQuota, ScriptedInput};
 use crate::isa::Address;
 use crate::lab::tests_file::{TestCase, TestRules};
 use crate::machine::{
-    AfterPrint, ExternalEvent, FileOpenMode, FileRequest, MemoryRange, OutputStream, OutsideWorld,
-    RunNotice, Step, WorldReply, WorldRequest,
+    ContinueOrYieldAfterPrint, ExternalEvent, FileOpenMode, FileRequest, MemoryRange, OutputStream,
+    OutsideWorld, RunNotice, Step, WorldReply, WorldRequest,
 };
 use crate::text::count;
 
@@ -218,13 +218,17 @@ impl OutsideWorld for TestWorld<'_> {
         Some(reply)
     }
 
-    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> AfterPrint {
+    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> ContinueOrYieldAfterPrint {
         self.printed += bytes.len() as u64;
         let is_full = self.printed > self.max_printed;
         if stream == OutputStream::Output && !is_full {
             self.output.bytes.extend(bytes);
         }
-        if is_full || self.events.is_some() { AfterPrint::Yield } else { AfterPrint::Continue }
+        if is_full || self.events.is_some() {
+            ContinueOrYieldAfterPrint::Yield
+        } else {
+            ContinueOrYieldAfterPrint::Continue
+        }
     }
 
     fn note(&mut self, _: Address, _: RunNotice) {}

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use crate::asm::{DiagnosticKind, ExprScope, Number, Span, parse_debugger_expression};
 use crate::isa::{AccessWidth, Address, Endian, Register};
 use crate::lab::tests_file::{SetOrExpectEntry, TestEntryTarget, TestValue, TestValueList, fits};
-use crate::machine::{GarbageFillPage, Machine, MemoryRange, StateEdit};
+use crate::machine::{GarbageFillPage, Machine, MemoryRange, UserStateEdit};
 use crate::program::DeclaredDataKind;
 use crate::text;
 
@@ -77,14 +77,14 @@ pub fn address_of(expression: &str, machine: &Machine) -> Result<Address, TestSe
 
 /// The memory that an entry of `set` or `expect` names, if that can be known in this state.
 pub fn memory_of(entry: &SetOrExpectEntry, machine: &Machine) -> Option<MemoryRange> {
-    let first = TypedLocation::first_of(&entry.target, &entry.data, machine).ok()?;
+    let first = TypedTestDataLocation::first_of(&entry.target, &entry.data, machine).ok()?;
     let TestValueLocation::Memory(start) = first.location else { return None };
     Some(MemoryRange::new(start, entry.data.count() as u32 * first.kind.element_bytes()))
 }
 
 /// A register or address that holds one element of a test's data, with the element's type.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct TypedLocation {
+pub struct TypedTestDataLocation {
     pub location: TestValueLocation,
     pub kind: DeclaredDataKind,
 }
@@ -96,7 +96,7 @@ pub enum TestValueLocation {
     Memory(Address),
 }
 
-impl TypedLocation {
+impl TypedTestDataLocation {
     /// The location of the first element of `data`, when it is stored in `target`.
     pub fn first_of(
         target: &TestEntryTarget,
@@ -208,11 +208,15 @@ impl TypedLocation {
     }
 
     /// The edits that store `bits` here, with the low half first.
-    pub fn edits(self, bits: u64, machine: &Machine) -> impl Iterator<Item = StateEdit> + use<> {
+    pub fn edits(
+        self,
+        bits: u64,
+        machine: &Machine,
+    ) -> impl Iterator<Item = UserStateEdit> + use<> {
         let words = [bits as u32, (bits >> 32) as u32];
         self.parts(machine).into_iter().zip(words).map(|((location, width), word)| match location {
-            TestValueLocation::Register(register) => StateEdit::Register(register, word),
-            TestValueLocation::Memory(address) => StateEdit::Memory(address, width, word),
+            TestValueLocation::Register(register) => UserStateEdit::Register(register, word),
+            TestValueLocation::Memory(address) => UserStateEdit::Memory(address, width, word),
         })
     }
 }

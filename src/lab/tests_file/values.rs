@@ -22,12 +22,12 @@ pub enum TestValue {
 pub struct TestValueList {
     /// With [`DeclaredDataKind::Unknown`], the register or variable decides the type.
     pub kind: DeclaredDataKind,
-    elements: TestElements,
+    elements: CompactTestValues,
 }
 
 /// The elements of a [`TestValueList`], each kind stored in its most compact form.
 #[derive(Clone, Debug, PartialEq)]
-enum TestElements {
+enum CompactTestValues {
     Values(Vec<TestValue>),
     Bytes(Vec<u8>),
     Zeros(usize),
@@ -110,7 +110,7 @@ impl TestValueList {
     }
 
     pub fn list(kind: DeclaredDataKind, values: Vec<TestValue>) -> Self {
-        Self { kind, elements: TestElements::Values(values) }
+        Self { kind, elements: CompactTestValues::Values(values) }
     }
 
     /// One value without a type of its own.
@@ -120,15 +120,15 @@ impl TestValueList {
 
     /// A string with exactly these bytes, which must be UTF-8.
     pub fn text(bytes: Vec<u8>) -> Self {
-        Self { kind: DeclaredDataKind::String, elements: TestElements::Bytes(bytes) }
+        Self { kind: DeclaredDataKind::String, elements: CompactTestValues::Bytes(bytes) }
     }
 
     pub fn zeros(bytes: usize) -> Self {
-        Self { kind: DeclaredDataKind::Space, elements: TestElements::Zeros(bytes) }
+        Self { kind: DeclaredDataKind::Space, elements: CompactTestValues::Zeros(bytes) }
     }
 
     pub fn unset(bytes: usize) -> Self {
-        Self { kind: DeclaredDataKind::Space, elements: TestElements::Unset(bytes) }
+        Self { kind: DeclaredDataKind::Space, elements: CompactTestValues::Unset(bytes) }
     }
 
     /// Lays out fields as C does: each is aligned to its type, and the size to the largest type.
@@ -144,30 +144,30 @@ impl TestValueList {
             end = start + member.count() * member.kind.element_bytes() as usize;
             largest = largest.max(alignment);
         }
-        let elements = TestElements::Record { fields, bytes: end.next_multiple_of(largest) };
+        let elements = CompactTestValues::Record { fields, bytes: end.next_multiple_of(largest) };
         Self { kind: DeclaredDataKind::Space, elements }
     }
 
     /// The fields with their offsets, if it is a record.
     pub fn fields(&self) -> Option<&[(u32, Self)]> {
         match &self.elements {
-            TestElements::Record { fields, .. } => Some(fields),
+            CompactTestValues::Record { fields, .. } => Some(fields),
             _ => None,
         }
     }
 
     pub fn is_zeros(&self) -> bool {
-        matches!(self.elements, TestElements::Zeros(_))
+        matches!(self.elements, CompactTestValues::Zeros(_))
     }
 
     pub fn is_unset(&self) -> bool {
-        matches!(self.elements, TestElements::Unset(_))
+        matches!(self.elements, CompactTestValues::Unset(_))
     }
 
     /// The bytes, if it is a string.
     pub fn as_text(&self) -> Option<&[u8]> {
         match &self.elements {
-            TestElements::Bytes(bytes) => Some(bytes),
+            CompactTestValues::Bytes(bytes) => Some(bytes),
             _ => None,
         }
     }
@@ -175,20 +175,20 @@ impl TestValueList {
     /// The number of elements.
     pub fn count(&self) -> usize {
         match &self.elements {
-            TestElements::Values(values) => values.len(),
-            TestElements::Bytes(bytes) => bytes.len(),
-            TestElements::Zeros(bytes)
-            | TestElements::Unset(bytes)
-            | TestElements::Record { bytes, .. } => *bytes,
+            CompactTestValues::Values(values) => values.len(),
+            CompactTestValues::Bytes(bytes) => bytes.len(),
+            CompactTestValues::Zeros(bytes)
+            | CompactTestValues::Unset(bytes)
+            | CompactTestValues::Record { bytes, .. } => *bytes,
         }
     }
 
     pub fn values(&self) -> impl Iterator<Item = TestValue> {
         (0..self.count()).map(|index| match &self.elements {
-            TestElements::Values(values) => values[index].clone(),
-            TestElements::Bytes(bytes) => TestValue::Integer(bytes[index].into()),
-            TestElements::Zeros(_) => TestValue::Integer(0),
-            TestElements::Unset(_) | TestElements::Record { .. } => TestValue::Unset,
+            CompactTestValues::Values(values) => values[index].clone(),
+            CompactTestValues::Bytes(bytes) => TestValue::Integer(bytes[index].into()),
+            CompactTestValues::Zeros(_) => TestValue::Integer(0),
+            CompactTestValues::Unset(_) | CompactTestValues::Record { .. } => TestValue::Unset,
         })
     }
 
@@ -214,14 +214,14 @@ impl TestValueList {
     /// The value as version 2 writes it. A register's value has no brackets.
     pub(super) fn to_toml(&self, is_for_register: bool) -> String {
         match &self.elements {
-            TestElements::Zeros(count) => format!("{{ zeros = {count} }}"),
-            TestElements::Unset(count) => format!("{{ space = {count} }}"),
-            TestElements::Bytes(bytes) => {
+            CompactTestValues::Zeros(count) => format!("{{ zeros = {count} }}"),
+            CompactTestValues::Unset(count) => format!("{{ space = {count} }}"),
+            CompactTestValues::Bytes(bytes) => {
                 let (key, text) =
                     bytes.strip_suffix(&[0]).map_or(("ascii", &bytes[..]), |text| ("asciiz", text));
                 format!("{{ {key} = {} }}", toml_string(&String::from_utf8_lossy(text)))
             }
-            TestElements::Record { fields, bytes } => {
+            CompactTestValues::Record { fields, bytes } => {
                 // Nested records are flat by now, so their padding is written out.
                 let (mut parts, mut end) = (Vec::new(), 0);
                 for (offset, field) in fields {
@@ -233,7 +233,7 @@ impl TestValueList {
                 let parts: Vec<_> = parts.iter().map(|part| part.to_toml(false)).collect();
                 format!("{{ record = [{}] }}", parts.join(", "))
             }
-            TestElements::Values(values) => {
+            CompactTestValues::Values(values) => {
                 let list = values.iter().map(TestValue::to_toml).collect::<Vec<_>>().join(", ");
                 let list = if is_for_register { list } else { format!("[{list}]") };
                 self.number_kind_name().map(|name| format!("{{ {name} = {list} }}")).unwrap_or(list)
@@ -273,16 +273,18 @@ impl fmt::Display for TestValueList {
             write!(f, "{name} ")?;
         }
         match &self.elements {
-            TestElements::Zeros(count) => write!(f, "zeros {count}"),
-            TestElements::Unset(count) => write!(f, "space {count}"),
-            TestElements::Bytes(text) => {
+            CompactTestValues::Zeros(count) => write!(f, "zeros {count}"),
+            CompactTestValues::Unset(count) => write!(f, "space {count}"),
+            CompactTestValues::Bytes(text) => {
                 f.write_str(&quoted(text.strip_suffix(&[0]).unwrap_or(text)))
             }
-            TestElements::Record { fields, .. } => {
+            CompactTestValues::Record { fields, .. } => {
                 write!(f, "{{{}}}", first_items(fields.iter().map(|(_, field)| field)))
             }
-            TestElements::Values(elements) if elements.len() == 1 => write!(f, "{}", elements[0]),
-            TestElements::Values(elements) => write!(f, "[{}]", first_items(elements.iter())),
+            CompactTestValues::Values(elements) if elements.len() == 1 => {
+                write!(f, "{}", elements[0])
+            }
+            CompactTestValues::Values(elements) => write!(f, "[{}]", first_items(elements.iter())),
         }
     }
 }

@@ -3,7 +3,7 @@
 use crate::machine::processor::cop0::Cop0;
 use crate::machine::{ConsoleControlCode, MachineConfig, Step};
 
-use super::DeviceOutput;
+use super::PendingDeviceOutput;
 
 const RECEIVER_CONTROL: u32 = 0;
 const RECEIVER_DATA: u32 = 4;
@@ -101,7 +101,7 @@ impl MappedConsole {
         value: u32,
         now: Step,
         cop0: &mut Cop0,
-    ) -> Option<DeviceOutput> {
+    ) -> Option<PendingDeviceOutput> {
         match offset {
             RECEIVER_CONTROL => {
                 self.receiver_in_use = true;
@@ -113,8 +113,8 @@ impl MappedConsole {
                 self.transmitter.set_ready(false, cop0);
                 self.busy_until = now.plus(self.delay);
                 return Some(match command_in(value) {
-                    Some(command) if self.takes_commands => DeviceOutput::Command(command),
-                    _ => DeviceOutput::Character(value as u8),
+                    Some(command) if self.takes_commands => PendingDeviceOutput::Command(command),
+                    _ => PendingDeviceOutput::Character(value as u8),
                 });
             }
             _ => {}

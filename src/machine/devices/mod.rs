@@ -8,7 +8,8 @@ pub use digital_lab_sim::{DigitalLabSim, LabSimRegister};
 use self::mapped_console::MappedConsole;
 use super::processor::cop0::Cop0;
 use super::{
-    AfterPrint, ConsoleControlCode, MachineConfig, OutputStream, OutsideWorld, RunNotice, Step,
+    ConsoleControlCode, ContinueOrYieldAfterPrint, MachineConfig, OutputStream, OutsideWorld,
+    RunNotice, Step,
 };
 use crate::isa::Address;
 
@@ -32,7 +33,7 @@ impl DevicePort {
 
 /// Output that the current instruction has caused, and that has not been sent to the world yet.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum DeviceOutput {
+pub enum PendingDeviceOutput {
     Character(u8),
     Command(ConsoleControlCode),
     /// It accessed a MARS device of this name, which tspim does not have.
@@ -48,7 +49,7 @@ pub struct MappedDevices {
     has_lab: bool,
     terminal: MappedConsole,
     lab: DigitalLabSim,
-    outgoing: Option<DeviceOutput>,
+    outgoing: Option<PendingDeviceOutput>,
     /// When the program last looked for a key.
     last_poll: Option<Step>,
     /// When the latest key arrived.
@@ -134,22 +135,28 @@ impl MappedDevices {
     pub(super) fn page_was_entered(&mut self, address: Address) {
         const MARS_BOT: std::ops::RangeInclusive<u32> = 0xffff_8010..=0xffff_8050;
         if MARS_BOT.contains(&address.0) && address.0.is_multiple_of(16) && !self.are_hidden {
-            self.outgoing = Some(DeviceOutput::Missing("MarsBot"));
+            self.outgoing = Some(PendingDeviceOutput::Missing("MarsBot"));
         }
     }
 
     /// Sends the output of the instruction at `at` to the world.
     #[inline]
-    pub(super) fn deliver(&mut self, at: Address, world: &mut dyn OutsideWorld) -> AfterPrint {
+    pub(super) fn deliver(
+        &mut self,
+        at: Address,
+        world: &mut dyn OutsideWorld,
+    ) -> ContinueOrYieldAfterPrint {
         match self.outgoing.take() {
             None => {}
-            Some(DeviceOutput::Character(byte)) => {
+            Some(PendingDeviceOutput::Character(byte)) => {
                 return world.print(OutputStream::Output, &[byte]);
             }
-            Some(DeviceOutput::Command(command)) => return world.command(command),
-            Some(DeviceOutput::Missing(name)) => world.note(at, RunNotice::MissingDevice(name)),
+            Some(PendingDeviceOutput::Command(command)) => return world.command(command),
+            Some(PendingDeviceOutput::Missing(name)) => {
+                world.note(at, RunNotice::MissingDevice(name))
+            }
         }
-        AfterPrint::Continue
+        ContinueOrYieldAfterPrint::Continue
     }
 
     pub(super) fn is_listening(&self) -> bool {

@@ -1,7 +1,7 @@
 use crate::isa::Address;
 use crate::machine::{
-    AfterPrint, ConsoleControlCode, ExternalEvent, Machine, NullWorld, OutputStream, OutsideWorld,
-    RunNotice, Step, WorldReply, WorldRequest,
+    ConsoleControlCode, ContinueOrYieldAfterPrint, ExternalEvent, Machine, NullWorld, OutputStream,
+    OutsideWorld, RunNotice, Step, WorldReply, WorldRequest,
 };
 use crate::testing::{build, register};
 
@@ -18,14 +18,14 @@ impl OutsideWorld for RecordingWorld {
         None
     }
 
-    fn print(&mut self, _: OutputStream, bytes: &[u8]) -> AfterPrint {
+    fn print(&mut self, _: OutputStream, bytes: &[u8]) -> ContinueOrYieldAfterPrint {
         self.printed.extend(bytes);
-        AfterPrint::Continue
+        ContinueOrYieldAfterPrint::Continue
     }
 
-    fn command(&mut self, command: ConsoleControlCode) -> AfterPrint {
+    fn command(&mut self, command: ConsoleControlCode) -> ContinueOrYieldAfterPrint {
         self.commands.push(command);
-        AfterPrint::Continue
+        ContinueOrYieldAfterPrint::Continue
     }
 
     fn note(&mut self, _: Address, notice: RunNotice) {

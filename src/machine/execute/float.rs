@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 
 use super::float_with_fcsr;
 use super::soft_float::RoundingMode;
-use super::{IncompleteInstruction, NextPc};
+use super::{InstructionTrapOrWait, NextPc};
 use crate::dialect::FloatToWordRule;
 use crate::isa::AccessWidth::Word;
 use crate::isa::{Address, Endian, FReg, Instruction, Op, OperandField};
@@ -17,7 +17,7 @@ pub fn execute_float<const FAST: bool>(
     machine: &mut Machine,
     op: Op,
     i: &Instruction,
-) -> Result<NextPc, IncompleteInstruction> {
+) -> Result<NextPc, InstructionTrapOrWait> {
     // A compiled program that uses FCSR runs only in single steps, so it always gets here.
     if !FAST
         && machine.text.uses_fcsr()
@@ -99,7 +99,7 @@ pub fn execute_float<const FAST: bool>(
 fn execute_release_2<const FAST: bool>(
     machine: &mut Machine,
     i: &Instruction,
-) -> Result<(), IncompleteInstruction> {
+) -> Result<(), InstructionTrapOrWait> {
     let address = machine.effective_address(i);
     let (fd, fr, fs, ft) = (i.fd(), i.fr(), i.fs(), i.ft());
     let cpu = &mut machine.cpu;
@@ -132,7 +132,7 @@ fn load_double<const FAST: bool>(
     machine: &mut Machine,
     pair: FReg,
     address: Address,
-) -> Result<(), IncompleteInstruction> {
+) -> Result<(), InstructionTrapOrWait> {
     check_double(machine, address, Load)?;
     let (first, second) = in_memory_order(machine, pair);
     (machine.cpu[first], machine.cpu[second]) =
@@ -145,7 +145,7 @@ fn store_double<const FAST: bool>(
     machine: &mut Machine,
     pair: FReg,
     address: Address,
-) -> Result<(), IncompleteInstruction> {
+) -> Result<(), InstructionTrapOrWait> {
     check_double(machine, address, Store)?;
     let (first, second) = in_memory_order(machine, pair);
     // Store both words or neither. If both would fault, report the first.

@@ -1,6 +1,6 @@
 //! The meaning of each instruction, except for floating point.
 
-use super::{IncompleteInstruction, NextPc, float};
+use super::{InstructionTrapOrWait, NextPc, float};
 use crate::isa::AccessWidth::{Byte, Half, Word};
 use crate::isa::{Address, Cop0Reg, Instruction, Op, OperandField, Reg};
 use crate::machine::{Fault, Machine, MemoryAccessKind};
@@ -23,7 +23,7 @@ pub fn execute<const FAST: bool>(
     machine: &mut Machine,
     op: Op,
     i: &Instruction,
-) -> Result<NextPc, IncompleteInstruction> {
+) -> Result<NextPc, InstructionTrapOrWait> {
     let (rs, rt, imm) = (machine.cpu[i.rs], machine.cpu[i.rt], i.imm);
     let address = Address(rs).plus(imm);
     let branch = |taken| Ok(if taken { NextPc::Jump(Address(imm)) } else { NextPc::Next });
@@ -91,7 +91,7 @@ fn execute_other<const FAST: bool>(
     machine: &mut Machine,
     op: Op,
     i: &Instruction,
-) -> Result<NextPc, IncompleteInstruction> {
+) -> Result<NextPc, InstructionTrapOrWait> {
     let (rs, rt, imm) = (machine.cpu[i.rs], machine.cpu[i.rt], i.imm);
     let address = Address(rs).plus(imm);
     // A fast loop leaves every fault to a single step, which then looks at the dialect.
@@ -175,14 +175,14 @@ fn execute_other<const FAST: bool>(
         Op::Tlti => trap_if((rs as i32) < imm as i32)?,
         Op::Tltiu => trap_if(rs < imm)?,
         Op::Break => return Err(Fault::Break.into()),
-        Op::Syscall => return Err(IncompleteInstruction::Syscall),
+        Op::Syscall => return Err(InstructionTrapOrWait::Syscall),
         Op::Cop2 => return Err(Fault::NoCoprocessor.into()),
 
         // Each call in a fast loop pushes some of the loop's state out of the host's registers.
         Op::Mfc0 | Op::Mtc0 | Op::Cfc1 | Op::Ctc1 | Op::Eret | Op::Rfe | Op::Di | Op::Ei
             if FAST =>
         {
-            return Err(IncompleteInstruction::NeedsSingleStep);
+            return Err(InstructionTrapOrWait::NeedsSingleStep);
         }
         Op::Mfc0 => cpu[i.rt] = machine.cop0.read(i.rd.number()),
         Op::Mtc0 => machine.cop0.write(i.rd.number(), rt),
@@ -207,7 +207,7 @@ fn transfer_part<const FAST: bool>(
     machine: &mut Machine,
     i: &Instruction,
     address: Address,
-) -> Result<(), IncompleteInstruction> {
+) -> Result<(), InstructionTrapOrWait> {
     if !FAST && matches!(i.op, Op::Swl | Op::Swr) {
         machine.check_access(address, Byte, MemoryAccessKind::Store)?;
     }

@@ -1,6 +1,6 @@
 //! What each instruction does. Every run loop calls [`execute`], so each meaning is written once.
 //!
-//! An instruction that returns an [`IncompleteInstruction`] has changed nothing, so it can be tried again.
+//! An instruction that returns an [`InstructionTrapOrWait`] has changed nothing, so it can be tried again.
 
 mod float;
 mod float_with_fcsr;
@@ -21,14 +21,14 @@ pub enum NextPc {
 
 /// The reason why an instruction did not complete.
 #[derive(Clone, Copy, Debug)]
-pub enum IncompleteInstruction {
+pub enum InstructionTrapOrWait {
     /// It uses something other than registers and plain memory, which the fast loops do not handle.
     NeedsSingleStep,
     Syscall,
     Fault(Fault),
 }
 
-impl From<Fault> for IncompleteInstruction {
+impl From<Fault> for InstructionTrapOrWait {
     fn from(fault: Fault) -> Self {
         Self::Fault(fault)
     }

@@ -4,12 +4,12 @@ use super::page_table::PAGE_BYTES;
 use crate::isa::AccessWidth::{Byte, Word};
 use crate::isa::{AccessWidth, Address, Instruction, Op, Reg};
 use crate::machine::devices::DevicePort;
-use crate::machine::execute::IncompleteInstruction;
+use crate::machine::execute::InstructionTrapOrWait;
 use crate::machine::{Fault, Machine, MemoryAccessKind};
 
 /// The part of the machine that an address belongs to.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum BusTarget {
+enum AddressedMemoryOrDevice {
     Memory,
     Text,
     /// The register at this offset in the console.
@@ -25,10 +25,10 @@ impl Machine {
         &mut self,
         address: Address,
         width: AccessWidth,
-    ) -> Result<u32, IncompleteInstruction> {
+    ) -> Result<u32, InstructionTrapOrWait> {
         match self.memory.read_fast(address, width) {
             Some(value) if address.is_aligned(width) => Ok(value),
-            _ if FAST => Err(IncompleteInstruction::NeedsSingleStep),
+            _ if FAST => Err(InstructionTrapOrWait::NeedsSingleStep),
             _ => Ok(self.load_slowly(address, width)?),
         }
     }
@@ -39,11 +39,11 @@ impl Machine {
         address: Address,
         width: AccessWidth,
         value: u32,
-    ) -> Result<(), IncompleteInstruction> {
+    ) -> Result<(), InstructionTrapOrWait> {
         if address.is_aligned(width) && self.memory.write_fast(address, width, value).is_some() {
             Ok(())
         } else if FAST {
-            Err(IncompleteInstruction::NeedsSingleStep)
+            Err(InstructionTrapOrWait::NeedsSingleStep)
         } else {
             Ok(self.store_slowly(address, width, value)?)
         }
@@ -53,11 +53,11 @@ impl Machine {
         let target = self.route(address, width, MemoryAccessKind::Load)?;
         let value = self.read(target, address, width);
         match target {
-            BusTarget::Memory => self.touch(address),
-            BusTarget::Terminal(_) | BusTarget::Lab => {
+            AddressedMemoryOrDevice::Memory => self.touch(address),
+            AddressedMemoryOrDevice::Terminal(_) | AddressedMemoryOrDevice::Lab => {
                 self.devices.was_read(address, self.steps, &mut self.cop0)
             }
-            BusTarget::Text => {}
+            AddressedMemoryOrDevice::Text => {}
         }
         Ok(value)
     }
@@ -69,7 +69,7 @@ impl Machine {
         value: u32,
     ) -> Result<(), Fault> {
         let target = self.route(address, width, MemoryAccessKind::Store)?;
-        if target == BusTarget::Memory {
+        if target == AddressedMemoryOrDevice::Memory {
             self.touch(address);
         }
         self.write(target, address, width, value);
@@ -82,18 +82,18 @@ impl Machine {
         }
     }
 
-    fn target(&self, address: Address) -> Option<BusTarget> {
+    fn target(&self, address: Address) -> Option<AddressedMemoryOrDevice> {
         if let Some(port) = self.devices.port(address) {
             self.config.mapped_io.then_some(match port {
-                DevicePort::Terminal(offset) => BusTarget::Terminal(offset),
-                DevicePort::Lab(_) => BusTarget::Lab,
+                DevicePort::Terminal(offset) => AddressedMemoryOrDevice::Terminal(offset),
+                DevicePort::Lab(_) => AddressedMemoryOrDevice::Lab,
             })
         } else if self.text.slot(address.word()).is_some() {
-            Some(BusTarget::Text)
+            Some(AddressedMemoryOrDevice::Text)
         } else if self.memory.exists(address) {
-            Some(BusTarget::Memory)
+            Some(AddressedMemoryOrDevice::Memory)
         } else {
-            self.text.word(address.word()).map(|_| BusTarget::Text)
+            self.text.word(address.word()).map(|_| AddressedMemoryOrDevice::Text)
         }
     }
 
@@ -103,12 +103,12 @@ impl Machine {
         address: Address,
         width: AccessWidth,
         access: MemoryAccessKind,
-    ) -> Result<BusTarget, Fault> {
+    ) -> Result<AddressedMemoryOrDevice, Fault> {
         if !address.is_aligned(width) {
             return Err(Fault::Unaligned { address, width, access });
         }
         match self.target(address) {
-            Some(BusTarget::Text) if !self.config.rules.text_is_accessible => {
+            Some(AddressedMemoryOrDevice::Text) if !self.config.rules.text_is_accessible => {
                 Err(Fault::TextAccess { address, access })
             }
             Some(target) => Ok(target),
@@ -135,24 +135,32 @@ impl Machine {
             && address.0.abs_diff(sp) <= 64 * 1024
     }
 
-    fn read(&self, target: BusTarget, address: Address, width: AccessWidth) -> u32 {
+    fn read(&self, target: AddressedMemoryOrDevice, address: Address, width: AccessWidth) -> u32 {
         let word = match target {
-            BusTarget::Memory | BusTarget::Lab => return self.memory.read(address, width),
-            BusTarget::Text => self.text.word(address.word()).unwrap_or(0),
-            BusTarget::Terminal(offset) => self.devices.terminal_register(offset),
+            AddressedMemoryOrDevice::Memory | AddressedMemoryOrDevice::Lab => {
+                return self.memory.read(address, width);
+            }
+            AddressedMemoryOrDevice::Text => self.text.word(address.word()).unwrap_or(0),
+            AddressedMemoryOrDevice::Terminal(offset) => self.devices.terminal_register(offset),
         };
         word >> (8 * self.program().endian.lane(address, width)) & width.mask()
     }
 
-    fn write(&mut self, target: BusTarget, address: Address, width: AccessWidth, value: u32) {
+    fn write(
+        &mut self,
+        target: AddressedMemoryOrDevice,
+        address: Address,
+        width: AccessWidth,
+        value: u32,
+    ) {
         let shift = 8 * self.program().endian.lane(address, width);
         let value = value & width.mask();
         match target {
-            BusTarget::Memory => self.memory.write(address, width, value),
-            BusTarget::Terminal(offset) => {
+            AddressedMemoryOrDevice::Memory => self.memory.write(address, width, value),
+            AddressedMemoryOrDevice::Terminal(offset) => {
                 self.devices.write_terminal(offset, value << shift, self.steps, &mut self.cop0);
             }
-            BusTarget::Lab => {
+            AddressedMemoryOrDevice::Lab => {
                 self.memory.write(address, width, value);
                 if width != Word {
                     for offset in 0..width.bytes() {
@@ -160,7 +168,7 @@ impl Machine {
                     }
                 }
             }
-            BusTarget::Text => {
+            AddressedMemoryOrDevice::Text => {
                 let kept = self.text.word(address.word()).unwrap_or(0) & !(width.mask() << shift);
                 self.text.store(address.word(), kept | value << shift);
             }

@@ -13,7 +13,7 @@ const REACH: u32 = 64 * 1024;
 /// A decoded instruction, with the information that the loops need to dispatch it.
 #[derive(Clone, Copy, PartialEq)]
 #[repr(C, align(32))]
-pub struct DispatchEntry {
+pub struct DecodedInstructionSlot {
     pub dispatch: OpHandlerIndex,
     /// False if there is no instruction, or it uses an undefined label or an odd double register.
     pub is_executable: bool,
@@ -22,13 +22,13 @@ pub struct DispatchEntry {
     pub instruction: Instruction,
 }
 
-const _: () = assert!(size_of::<DispatchEntry>() == 32, "two fill a line of the cache");
+const _: () = assert!(size_of::<DecodedInstructionSlot>() == 32, "two fill a line of the cache");
 
 /// A run of consecutive decoded instructions. Most programs have one for each text segment.
 #[derive(Clone, PartialEq)]
 pub struct DecodedCodeBlock {
     pub base: Address,
-    pub slots: Rc<Vec<DispatchEntry>>,
+    pub slots: Rc<Vec<DecodedInstructionSlot>>,
 }
 
 /// The index of `address` in a block that starts at `base`. An unaligned address gives an index
@@ -78,7 +78,7 @@ pub fn odd_double(instruction: &Instruction) -> Option<Register> {
     doubles.find(|field| field.extract(instruction.word) % 2 == 1)?.register(instruction.word)
 }
 
-impl DispatchEntry {
+impl DecodedInstructionSlot {
     pub fn new(instruction: Instruction) -> Self {
         let is_sound = instruction.op != Op::Missing && odd_double(&instruction).is_none();
         Self {
@@ -102,7 +102,8 @@ impl DecodedTextSegments {
             }
             let last = text.blocks.len() - 1;
             for (address, word) in segment.words(program.endian) {
-                let mut slot = DispatchEntry::new(Instruction::decode(word, address, origin));
+                let mut slot =
+                    DecodedInstructionSlot::new(Instruction::decode(word, address, origin));
                 slot.is_executable &= !program.unresolved.contains_key(&address);
                 if let Some(target) = program.far_branches.get(&address) {
                     slot.instruction.imm = target.0;
@@ -119,13 +120,15 @@ impl DecodedTextSegments {
         Self { room: REACH as usize, ..text }
     }
 
-    fn put(&mut self, block: usize, slot: DispatchEntry) -> usize {
+    fn put(&mut self, block: usize, slot: DecodedInstructionSlot) -> usize {
         let block = &mut self.blocks[block];
         let (base, index) = (block.base, block.index_of(slot.instruction.address));
         let slots = Rc::make_mut(&mut block.slots);
         self.room = self.room.saturating_sub((index + 1).saturating_sub(slots.len()));
         while slots.len() <= index {
-            slots.push(DispatchEntry::new(Instruction::missing(base.plus(4 * slots.len() as u32))));
+            slots.push(DecodedInstructionSlot::new(Instruction::missing(
+                base.plus(4 * slots.len() as u32),
+            )));
         }
         slots[index] = slot;
         self.uses_fcsr |= matches!(slot.instruction.op, Op::Cfc1 | Op::Ctc1);
@@ -142,7 +145,7 @@ impl DecodedTextSegments {
     }
 
     /// What was assembled or stored at `address`.
-    pub fn slot(&self, address: Address) -> Option<&DispatchEntry> {
+    pub fn slot(&self, address: Address) -> Option<&DecodedInstructionSlot> {
         let slot = self.block_at(address).map(|block| &block.slots[block.index_of(address)]);
         slot.filter(|slot| slot.instruction.op != Op::Missing)
     }
@@ -167,7 +170,7 @@ impl DecodedTextSegments {
     /// Puts an instruction at its address, if [`Self::word`] has a value there.
     pub fn replace(&mut self, instruction: Instruction) {
         if let Some(block) = self.block_reaching(instruction.address) {
-            let index = self.put(block, DispatchEntry::new(instruction));
+            let index = self.put(block, DecodedInstructionSlot::new(instruction));
             let slots = Rc::make_mut(&mut self.blocks[block].slots);
             // The slot before may have been fused with this one.
             OpHandlerIndex::choose(slots, index.saturating_sub(1));

@@ -9,8 +9,8 @@ use seq_macro::seq;
 
 use super::single_step;
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg};
-use crate::machine::execute::{IncompleteInstruction, NextPc, execute};
-use crate::machine::memory::decoded_text::{DispatchEntry, index_in};
+use crate::machine::execute::{InstructionTrapOrWait, NextPc, execute};
+use crate::machine::memory::decoded_text::{DecodedInstructionSlot, index_in};
 use crate::machine::{Machine, Step};
 
 /// The operations that student programs and compilers use most.
@@ -36,8 +36,8 @@ impl OpHandlerIndex {
     pub const SINGLE_STEP: Self = Self(ARMS);
 
     /// Chooses the arm for `slots[index]`, which also depends on the slot after it.
-    pub fn choose(slots: &mut [DispatchEntry], index: usize) {
-        let fast_op = |slot: &DispatchEntry| {
+    pub fn choose(slots: &mut [DecodedInstructionSlot], index: usize) {
+        let fast_op = |slot: &DecodedInstructionSlot| {
             let instruction = &slot.instruction;
             let is_fast = slot.is_executable
                 && !matches!(
@@ -78,7 +78,7 @@ const OUT: usize = usize::MAX;
 /// The local state of the fused loop. It changes only at jumps and when the loop ends.
 struct FastestRunLoopState<'a> {
     base: Address,
-    slots: &'a [DispatchEntry],
+    slots: &'a [DecodedInstructionSlot],
     /// The step count is `offset` plus the index throughout.
     offset: u64,
     /// The last step at which a basic block may start. None is longer than the whole text block, so
@@ -139,7 +139,7 @@ pub fn run_fused(machine: &mut Machine, deadline: Step) -> FastestRunLoopExit {
 #[inline(always)]
 fn run_arm<'a, const ARM: usize>(
     machine: &mut Machine,
-    slot: &'a DispatchEntry,
+    slot: &'a DecodedInstructionSlot,
     index: usize,
     state: &mut FastestRunLoopState<'a>,
 ) -> usize {
@@ -157,8 +157,8 @@ impl<'a> FastestRunLoopState<'a> {
     #[inline(always)]
     fn follow(
         &mut self,
-        outcome: Result<NextPc, IncompleteInstruction>,
-        slot: &'a DispatchEntry,
+        outcome: Result<NextPc, InstructionTrapOrWait>,
+        slot: &'a DecodedInstructionSlot,
         index: usize,
     ) -> usize {
         match outcome {

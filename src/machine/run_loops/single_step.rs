@@ -2,12 +2,12 @@
 
 use super::delayed_effects::{DelaySlot, delay_load, save_load_targets};
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg};
-use crate::machine::execute::{IncompleteInstruction, NextPc, execute};
-use crate::machine::memory::decoded_text::{DecodedCodeBlock, DispatchEntry, odd_double};
+use crate::machine::execute::{InstructionTrapOrWait, NextPc, execute};
+use crate::machine::memory::decoded_text::{DecodedCodeBlock, DecodedInstructionSlot, odd_double};
 use crate::machine::syscall::run_syscall;
 use crate::machine::{
-    AfterPrint, Fault, Machine, MachineObserver, MachineStop, OutsideWorld, RetiredInstruction,
-    RunNotice,
+    ContinueOrYieldAfterPrint, Fault, Machine, MachineObserver, MachineStop, OutsideWorld,
+    RetiredInstruction, RunNotice,
 };
 
 /// Runs one instruction. `is_approved` means that the observer has already agreed not to pause.
@@ -18,7 +18,8 @@ pub fn step(
     world: &mut dyn OutsideWorld,
 ) -> Result<(), MachineStop> {
     let fetched = fetch(machine);
-    let slot = fetched.unwrap_or_else(|| DispatchEntry::new(Instruction::missing(machine.cpu.pc)));
+    let slot = fetched
+        .unwrap_or_else(|| DecodedInstructionSlot::new(Instruction::missing(machine.cpu.pc)));
     let instruction = &slot.instruction;
     if !is_approved && observer.pause_before(machine, instruction) {
         return Err(MachineStop::Observer);
@@ -39,8 +40,8 @@ pub fn step(
     let address = machine.effective_address(instruction);
     let (next_pc, completed) = match execute::<false>(machine, instruction.op, instruction) {
         Ok(next_pc) => (next_pc, None),
-        Err(IncompleteInstruction::Fault(fault)) => return Err(MachineStop::Fault(fault)),
-        Err(IncompleteInstruction::Syscall | IncompleteInstruction::NeedsSingleStep) => {
+        Err(InstructionTrapOrWait::Fault(fault)) => return Err(MachineStop::Fault(fault)),
+        Err(InstructionTrapOrWait::Syscall | InstructionTrapOrWait::NeedsSingleStep) => {
             (NextPc::Next, Some(run_syscall(machine, world)?))
         }
     };
@@ -65,19 +66,19 @@ pub fn step(
     let sent = machine.devices.deliver(instruction.address, world);
     match completed.and_then(|completed| completed.stop) {
         Some(stop) => Err(stop),
-        None if sent == AfterPrint::Yield => Err(MachineStop::Yielded),
+        None if sent == ContinueOrYieldAfterPrint::Yield => Err(MachineStop::Yielded),
         None => Ok(()),
     }
 }
 
 /// The instruction at the program counter, if there is one.
-pub fn fetch(machine: &Machine) -> Option<DispatchEntry> {
+pub fn fetch(machine: &Machine) -> Option<DecodedInstructionSlot> {
     let pc = machine.cpu.pc;
-    let elsewhere = || machine.instruction_at(pc).map(DispatchEntry::new);
+    let elsewhere = || machine.instruction_at(pc).map(DecodedInstructionSlot::new);
     // A jump may be a program's last word, which leaves its delay slot empty.
     let empty_slot = || {
         let nop = Instruction::decode(0, pc, machine.config.branch_origin());
-        machine.delays.slot.map(|_| DispatchEntry::new(nop))
+        machine.delays.slot.map(|_| DecodedInstructionSlot::new(nop))
     };
     machine.text.slot(pc).copied().or_else(elsewhere).or_else(empty_slot)
 }

@@ -13,8 +13,9 @@ use std::collections::BTreeMap;
 pub use table::{SYSCALLS, SyscallSpec};
 
 use super::{
-    AfterPrint, Fault, Machine, MachineStop, MemoryAccessKind, MemoryRange, OutputStream,
-    OutsideWorld, Step, SyscallEffects, SyscallErrorReturn, SyscallFault, WorldReply, WorldRequest,
+    ContinueOrYieldAfterPrint, Fault, Machine, MachineStop, MemoryAccessKind, MemoryRange,
+    OutputStream, OutsideWorld, Step, SyscallEffects, SyscallErrorReturn, SyscallFault, WorldReply,
+    WorldRequest,
 };
 use crate::dialect::DialectRules;
 use crate::isa::AccessWidth::Byte;
@@ -112,7 +113,7 @@ impl SyscallContext<'_> {
     }
 
     fn print(&mut self, stream: OutputStream, bytes: &[u8]) {
-        if self.world.print(stream, bytes) == AfterPrint::Yield {
+        if self.world.print(stream, bytes) == ContinueOrYieldAfterPrint::Yield {
             self.end_slice();
         }
     }

@@ -5,7 +5,8 @@ use std::time::Duration;
 use super::{SyscallContext, SyscallResult};
 use crate::isa::Reg;
 use crate::machine::{
-    AfterPrint, ConsoleControlCode, MachineStop, RunNotice, SyscallFault, WorldReply, WorldRequest,
+    ConsoleControlCode, ContinueOrYieldAfterPrint, MachineStop, RunNotice, SyscallFault,
+    WorldReply, WorldRequest,
 };
 
 pub fn sbrk(call: &mut SyscallContext<'_>) -> SyscallResult {
@@ -56,7 +57,7 @@ pub fn sleep(call: &mut SyscallContext<'_>) -> SyscallResult {
 }
 
 pub fn clear_screen(call: &mut SyscallContext<'_>) -> SyscallResult {
-    if call.world.command(ConsoleControlCode::Clear) == AfterPrint::Yield {
+    if call.world.command(ConsoleControlCode::Clear) == ContinueOrYieldAfterPrint::Yield {
         call.end_slice();
     }
     Ok(())

@@ -2,7 +2,7 @@
 
 use ratatui::layout::{Margin, Position, Rect};
 
-use super::input::{InputMode, ModeStack, ProgramInputField, game_keys, key_hints};
+use super::input::{InputMode, InputModeStack, ProgramInputField, game_keys, key_hints};
 use super::layout::{MIN_SCREEN_SIZE, PaneLayout, PaneOrReport, ScreenAreas};
 use super::navigation::{PaneManager, panes_with_changes};
 use crate::debug::{AwaitedInputKind, Debugger};
@@ -22,7 +22,7 @@ pub struct ScreenRenderer<'a> {
     pub debugger: &'a Debugger,
     pub status: ScreenAndRunStatus,
     pub pane_manager: &'a PaneManager,
-    pub modes: &'a ModeStack,
+    pub modes: &'a InputModeStack,
     pub messages: &'a MessageLog,
     pub program_input: &'a ProgramInputField,
     pub is_outdated: bool,

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use ratatui::layout::Size;
 
 use super::files::{EditorFileHandler, ProgramFilesWatcher, loaded_program};
-use super::input::{InputMode, InputRouter, ModeStack, ProgramInputField};
+use super::input::{InputMode, InputModeStack, InputRouter, ProgramInputField};
 use super::layout::ScreenAreas;
 use super::navigation::PaneManager;
 use super::render::ScreenRenderer;
@@ -35,7 +35,7 @@ pub struct UiState {
     capabilities: TerminalCapabilities,
     size: Size,
     pane_manager: PaneManager,
-    modes: ModeStack,
+    modes: InputModeStack,
     messages: MessageLog,
     prompt_history: PromptHistory,
     program_input: ProgramInputField,
@@ -68,7 +68,7 @@ impl UiState {
             capabilities,
             size: limited(size),
             pane_manager: PaneManager::default(),
-            modes: ModeStack::default(),
+            modes: InputModeStack::default(),
             messages: MessageLog::default(),
             prompt_history: PromptHistory::default(),
             program_input: ProgramInputField::default(),

@@ -30,7 +30,7 @@ use crate::assist;
 use crate::debug::Debugger;
 use crate::host::storage::{StateFileWriteError, canonical_path};
 use crate::text::count;
-use crate::tui::action::{AfterSave, EditorFileAction, PromptKind, UiAction, UiInputEvent};
+use crate::tui::action::{ActionAfterSave, EditorFileAction, PromptKind, UiAction, UiInputEvent};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::unsaved_text::UnsavedText;
 use crate::tui::widgets::canvas::TextCanvas;
@@ -167,11 +167,15 @@ impl SourceEditor {
             }
             UiInputEvent::Click(_) => {}
             UiInputEvent::Command(command) => match command {
-                KeyCommand::Save => return EditorFileAction::Save(AfterSave::KeepEditing).into(),
-                KeyCommand::SaveAndRun => return EditorFileAction::Save(AfterSave::Debug).into(),
+                KeyCommand::Save => {
+                    return EditorFileAction::Save(ActionAfterSave::KeepEditing).into();
+                }
+                KeyCommand::SaveAndRun => {
+                    return EditorFileAction::Save(ActionAfterSave::Debug).into();
+                }
                 KeyCommand::Close if is_list_open => {}
-                KeyCommand::Close => return EditorFileAction::Leave(AfterSave::Debug).into(),
-                KeyCommand::Quit => return EditorFileAction::Leave(AfterSave::Quit).into(),
+                KeyCommand::Close => return EditorFileAction::Leave(ActionAfterSave::Debug).into(),
+                KeyCommand::Quit => return EditorFileAction::Leave(ActionAfterSave::Quit).into(),
                 KeyCommand::Search => return UiAction::open_prompt(PromptKind::Search),
                 KeyCommand::Undo => has_changed = self.field.undo(),
                 KeyCommand::Redo => has_changed = self.field.redo(),

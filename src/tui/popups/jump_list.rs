@@ -5,7 +5,7 @@ use ratatui::text::Span;
 
 use crate::analysis::FindingSeverity;
 use crate::debug::{
-    DebugCommand, DebugError, DebugRunCommand, DebugSession, Debugger, WriteHistory,
+    DebugCommand, DebugError, DebugRunCommand, DebugSession, Debugger, LocationValueHistory,
 };
 use crate::isa::Address;
 use crate::machine::Step;
@@ -33,7 +33,7 @@ pub struct GoToListPopup {
 
 impl GoToListPopup {
     /// Lists the values that a place has had. The current value is selected.
-    pub fn history(writes: &WriteHistory, debugger: &Debugger) -> Result<Self, DebugError> {
+    pub fn history(writes: &LocationValueHistory, debugger: &Debugger) -> Result<Self, DebugError> {
         let (formatter, now) = (debugger.formatter()?, debugger.loaded()?.step());
         let (name, program) = (formatter.name(writes.location), formatter.machine.program());
         let widest =

@@ -7,8 +7,8 @@ use super::MenuPopup;
 use crate::asm::{DiagnosticKind, IncludeFailure};
 use crate::debug::{DebugCommand, Debugger};
 use crate::project::{DialectOption, Project, SourcePathOrText};
-use crate::tui::action::{AfterSave, EditorFileAction, PromptKind, UiAction};
-use crate::tui::unsaved_text::RecoveryOffer;
+use crate::tui::action::{ActionAfterSave, EditorFileAction, PromptKind, UiAction};
+use crate::tui::unsaved_text::UnsavedTextOffers;
 
 pub fn views(views: impl Iterator<Item = (String, DebugCommand)>) -> MenuPopup {
     let items =
@@ -65,7 +65,7 @@ pub fn quick_fix(problem: &DiagnosticKind) -> Option<MenuPopup> {
     }
 }
 
-pub fn unsaved(name: &str, after: AfterSave) -> MenuPopup {
+pub fn unsaved(name: &str, after: ActionAfterSave) -> MenuPopup {
     let items = [
         ('s', "Save it", UiAction::Edit(EditorFileAction::Save(after))),
         ('e', "Keep editing", UiAction::Nothing),
@@ -74,7 +74,7 @@ pub fn unsaved(name: &str, after: AfterSave) -> MenuPopup {
     MenuPopup::new("Not saved", format!("{name} has changes that are not saved."), items)
 }
 
-pub fn conflict(name: &str, after: AfterSave) -> MenuPopup {
+pub fn conflict(name: &str, after: ActionAfterSave) -> MenuPopup {
     let items = [
         ('e', "Keep editing", UiAction::Nothing),
         ('a', "Save my text under another name", UiAction::open_prompt(PromptKind::SaveAs)),
@@ -83,7 +83,11 @@ pub fn conflict(name: &str, after: AfterSave) -> MenuPopup {
             "Overwrite the file with my text",
             UiAction::Edit(EditorFileAction::Overwrite(after)),
         ),
-        ('x', "Throw my changes away", UiAction::Edit(EditorFileAction::Discard(AfterSave::Debug))),
+        (
+            'x',
+            "Throw my changes away",
+            UiAction::Edit(EditorFileAction::Discard(ActionAfterSave::Debug)),
+        ),
     ];
     let text = format!("Another program has changed {name} since you began editing it.");
     MenuPopup::new("Changed on disk", text, items)
@@ -99,13 +103,17 @@ pub fn not_saved(name: &str, error: &impl Display) -> MenuPopup {
 }
 
 /// Asks about the current text of an offer, if it has one.
-pub fn recovery(offer: &RecoveryOffer) -> Option<MenuPopup> {
+pub fn recovery(offer: &UnsavedTextOffers) -> Option<MenuPopup> {
     let (found, total) = (offer.texts.get(offer.current)?, offer.texts.len());
     let which = if total > 1 { format!(" ({} of {total})", offer.current + 1) } else { "".into() };
     let path = found.unsaved.path.display();
     let text = format!("There is unsaved text for {path}{which}. {}", found.description);
     let ask = |texts, current| {
-        UiAction::Edit(EditorFileAction::OfferRecovery(RecoveryOffer { texts, current, ..*offer }))
+        UiAction::Edit(EditorFileAction::OfferRecovery(UnsavedTextOffers {
+            texts,
+            current,
+            ..*offer
+        }))
     };
     let mut others = offer.texts.clone();
     let forget =

@@ -2,7 +2,6 @@
 
 mod capabilities;
 mod event_queue;
-mod flow_control;
 mod frame_encoder;
 mod graphics_support;
 mod input_reader;
@@ -10,6 +9,7 @@ mod job_control;
 mod paste_detection;
 mod pixel_image;
 mod replies;
+mod slow_link_pacing;
 
 use std::io::{self, Write};
 use std::sync::Arc;
@@ -27,12 +27,12 @@ pub use job_control::has_job_control;
 pub use pixel_image::TerminalImage;
 
 use self::event_queue::TerminalEventQueue;
-use self::flow_control::TerminalFlowControl;
 use self::frame_encoder::ScreenUpdateEncoder;
 use self::graphics_support::GraphicsSupport;
 use self::input_reader::EscapeTimeout;
 use self::paste_detection::DetectedPaste;
 use self::replies::{QUERY_ATTRIBUTES, QUERY_CELL_SIZE, TerminalReply};
+use self::slow_link_pacing::SlowLinkOutputPacer;
 
 /// Turns on the alternate screen and bracketed paste, and turns off wrapping at the right edge.
 const ENTER: &str = "\x1b[?1049h\x1b[?7l\x1b[?2004h";
@@ -55,7 +55,7 @@ pub struct Terminal {
     events: TerminalEventQueue,
     escape_timeout: EscapeTimeout,
     encoder: ScreenUpdateEncoder,
-    flow_control: TerminalFlowControl,
+    flow_control: SlowLinkOutputPacer,
     graphics: GraphicsSupport,
     /// A thread does the writing, so that a stalled link never holds up the keys.
     writer: Sender<Vec<u8>>,
@@ -89,7 +89,7 @@ impl Terminal {
             events: TerminalEventQueue::start(escape_timeout.clone())?,
             escape_timeout,
             encoder: ScreenUpdateEncoder::new(capabilities),
-            flow_control: TerminalFlowControl::default(),
+            flow_control: SlowLinkOutputPacer::default(),
             graphics: GraphicsSupport::from_environment(capabilities),
             writer,
             unwritten,
@@ -195,7 +195,7 @@ impl Terminal {
             }
             // The font may have changed.
             TerminalEvent::Resize => self.graphics.reset(),
-            TerminalEvent::HangUp => self.flow_control = TerminalFlowControl::default(),
+            TerminalEvent::HangUp => self.flow_control = SlowLinkOutputPacer::default(),
             TerminalEvent::Terminate(_) => self.is_terminating = true,
             _ => {}
         }

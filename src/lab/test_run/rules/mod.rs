@@ -19,7 +19,7 @@ use self::course_calls::{CourseCallChecker, JumpBetweenStudentAndCourse, TakenJu
 use self::instruction_rule_table::InstructionRuleTable;
 use self::writes::StrayWriteChecker;
 use super::TestFailure;
-use super::prepared_machine::TestFixture;
+use super::prepared_machine::PreparedTestMachine;
 use super::typed_location::TestValueLocation;
 use crate::analysis::CallAndTagTracker;
 use crate::analysis::explain::ProblemReport;
@@ -53,7 +53,7 @@ pub struct TestRuleMonitor<'a> {
 
 impl<'a> TestRuleMonitor<'a> {
     pub fn new(
-        fixture: &TestFixture,
+        fixture: &PreparedTestMachine,
         rules: &'a TestRules,
         coverage: &'a mut InstructionCoverage,
         is_recorded: bool,

@@ -2,7 +2,7 @@
 
 use crate::analysis::explain::ProblemReport;
 use crate::isa::{AccessWidth, Address, Reg, RegSet};
-use crate::lab::test_run::prepared_machine::TestFixture;
+use crate::lab::test_run::prepared_machine::PreparedTestMachine;
 use crate::lab::test_run::test_program::given_data;
 use crate::lab::test_run::typed_location::memory_of;
 use crate::lab::tests_file::{AllowableViolation, TestRules, TestStep};
@@ -49,7 +49,7 @@ pub struct StrayWriteChecker<'a> {
 }
 
 impl<'a> StrayWriteChecker<'a> {
-    pub fn new(fixture: &TestFixture, rules: &'a TestRules) -> Self {
+    pub fn new(fixture: &PreparedTestMachine, rules: &'a TestRules) -> Self {
         let program = fixture.machine.program();
         let given: Vec<MemoryRange> = given_data(program).map(|(_, span)| span).collect();
         let segments = program.segments.iter().filter(|segment| !segment.kind.is_text());

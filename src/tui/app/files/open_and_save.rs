@@ -11,12 +11,14 @@ use crate::machine::Step;
 use crate::program::{SourceFileOrigin, SourceLocation};
 use crate::project::{BuildError, SourcePathOrText};
 use crate::text;
-use crate::tui::action::{AfterSave, EditorFileAction, PromptKind, TerminalRequest, UiAction};
-use crate::tui::app::input::ModeStack;
+use crate::tui::action::{
+    ActionAfterSave, EditorFileAction, PromptKind, TerminalRequest, UiAction,
+};
+use crate::tui::app::input::InputModeStack;
 use crate::tui::editor::{EditorFile, SaveFileError, SourceEditor, is_part_of};
 use crate::tui::panes::{BuildErrorsPane, MessageLog};
 use crate::tui::popups::{FilePicker, standard_menus};
-use crate::tui::unsaved_text::{RecoverableText, RecoveryOffer, UnsavedText};
+use crate::tui::unsaved_text::{RecoverableText, UnsavedText, UnsavedTextOffers};
 use crate::tui::widgets::text_field::CaretPosition;
 
 const TEMPLATE: &str = include_str!("../../../../assets/template.s");
@@ -25,7 +27,7 @@ const NO_RECOVERY: &str = "Unsaved text would not survive a dropped connection";
 /// A borrow of the parts that an [`EditorFileAction`] needs, for performing one.
 pub struct EditorFileHandler<'a> {
     pub debugger: &'a mut Debugger,
-    pub modes: &'a mut ModeStack,
+    pub modes: &'a mut InputModeStack,
     pub messages: &'a mut MessageLog,
     pub watcher: &'a mut ProgramFilesWatcher,
     /// The line and the character of the source that the user is looking at.
@@ -152,7 +154,7 @@ impl EditorFileHandler<'_> {
         self.modes.replace_editor(Some(editor));
     }
 
-    fn save(&mut self, after: AfterSave) -> UiAction {
+    fn save(&mut self, after: ActionAfterSave) -> UiAction {
         let Some(editor) = self.modes.editor_mut() else { return UiAction::Nothing };
         let (name, path) = (editor.document.name(), editor.document.path().to_owned());
         match editor.save() {
@@ -194,7 +196,7 @@ impl EditorFileHandler<'_> {
         };
         let text = old.as_ref().map(|editor| editor.field.text()).or(example);
         self.open_editor(path, text.as_deref(), caret);
-        let next = self.save(AfterSave::KeepEditing);
+        let next = self.save(ActionAfterSave::KeepEditing);
         match (self.modes.editor(), old) {
             (Some(new), Some(mut old)) if !new.document.is_new() => old.drop_recovery(),
             (_, Some(old)) => _ = self.modes.replace_editor(Some(old)),
@@ -204,15 +206,15 @@ impl EditorFileHandler<'_> {
     }
 
     /// Closes the editor, unless `after` says to keep editing. Unsaved text is discarded.
-    fn close_editor(&mut self, after: AfterSave) -> UiAction {
-        if after != AfterSave::KeepEditing
+    fn close_editor(&mut self, after: ActionAfterSave) -> UiAction {
+        if after != ActionAfterSave::KeepEditing
             && let Some(mut editor) = self.modes.replace_editor(None)
         {
             editor.drop_recovery();
         }
         match after {
-            AfterSave::Quit => UiAction::Terminal(TerminalRequest::Quit),
-            AfterSave::KeepEditing | AfterSave::Debug => UiAction::Nothing,
+            ActionAfterSave::Quit => UiAction::Terminal(TerminalRequest::Quit),
+            ActionAfterSave::KeepEditing | ActionAfterSave::Debug => UiAction::Nothing,
         }
     }
 
@@ -283,7 +285,7 @@ impl EditorFileHandler<'_> {
         let folder = self.debugger.state_folder()?;
         let find = |file| find_unsaved::find_unsaved_texts(folder, file, self.messages);
         let texts = files.into_iter().flat_map(find).collect();
-        standard_menus::recovery(&RecoveryOffer { texts, current: 0, is_for_editing })
+        standard_menus::recovery(&UnsavedTextOffers { texts, current: 0, is_for_editing })
             .map(UiAction::open)
     }
 

@@ -26,7 +26,7 @@ struct HeldDownKey {
 
 /// The state that decides whether the program or the debugger gets the next key.
 #[derive(Default)]
-pub struct InputOwner {
+pub struct KeyboardOwnerTracker {
     /// The program contains a read, so keys that are typed while it runs are kept for it.
     has_read: bool,
     was_running: bool,
@@ -39,7 +39,7 @@ pub struct InputOwner {
     held: Option<HeldDownKey>,
 }
 
-impl InputOwner {
+impl KeyboardOwnerTracker {
     pub fn new(session: &DebugSession) -> Self {
         Self {
             has_read: read_detection::has_read_syscall(session.build.graph()),

@@ -8,6 +8,6 @@ mod mode_stack;
 mod program_input;
 mod router;
 
-pub use mode_stack::{InputMode, ModeStack};
+pub use mode_stack::{InputMode, InputModeStack};
 pub use program_input::ProgramInputField;
 pub use router::InputRouter;

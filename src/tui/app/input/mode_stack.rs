@@ -40,12 +40,12 @@ impl InputMode {
 
 /// The open modes: the panes at the bottom, then the editor if it is open, then any pop-ups.
 #[derive(Default)]
-pub struct ModeStack {
+pub struct InputModeStack {
     bottom: InputMode,
     above: Vec<InputMode>,
 }
 
-impl ModeStack {
+impl InputModeStack {
     pub fn top(&self) -> &InputMode {
         self.above.last().unwrap_or(&self.bottom)
     }

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use super::input_owner::InputOwner;
+use super::input_owner::KeyboardOwnerTracker;
 use crate::debug::{AwaitedInputKind, DebugSession, Debugger};
 use crate::machine::{DialogKind, WorldReply};
 use crate::tui::action::{UiAction, UiInputEvent, UiRunAction, UiShowAction};
@@ -18,7 +18,7 @@ pub struct ProgramInputField {
     /// What is being typed for the program, which it may not have asked for yet.
     line: TextField,
     history: TypedLineHistory,
-    owner: InputOwner,
+    owner: KeyboardOwnerTracker,
     /// The program will read the memory-mapped keyboard, though it may not have done so yet.
     is_game: bool,
 }
@@ -36,7 +36,7 @@ impl ProgramInputField {
     /// Starts on a new run. Earlier lines can still be recalled.
     pub fn reset(&mut self, session: Option<&DebugSession>) {
         self.line = TextField::default();
-        self.owner = session.map(InputOwner::new).unwrap_or_default();
+        self.owner = session.map(KeyboardOwnerTracker::new).unwrap_or_default();
     }
 
     /// Returns whether the program has the keys now.

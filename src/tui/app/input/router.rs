@@ -5,7 +5,7 @@ use std::time::Instant;
 use crossterm::event::KeyEvent;
 use ratatui::layout::Position;
 
-use super::mode_stack::{InputMode, ModeStack};
+use super::mode_stack::{InputMode, InputModeStack};
 use super::program_input::ProgramInputField;
 use super::{debugger_keys, game_keys};
 use crate::debug::Debugger;
@@ -21,7 +21,7 @@ use crate::tui::widgets::PaneCursorMove;
 
 /// A borrow of every part that can have the keyboard, for routing one piece of input.
 pub struct InputRouter<'a> {
-    pub modes: &'a mut ModeStack,
+    pub modes: &'a mut InputModeStack,
     pub pane_manager: &'a mut PaneManager,
     pub program_input: &'a mut ProgramInputField,
     pub debugger: &'a mut Debugger,

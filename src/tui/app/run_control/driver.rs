@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::throttle::{RunThrottle, shows_device};
 use crate::debug::{
-    DebugCommand, DebugError, DebugRunCommand, DebugSession, Debugger, RunProgress,
+    DebugCommand, DebugError, DebugRunCommand, DebugSession, Debugger, NextActionAfterSlice,
 };
 use crate::text::count;
 use crate::tui::action::{UiAction, UiRunAction, UiShowAction};
@@ -156,8 +156,8 @@ impl UiRunScheduler {
         // At a limited speed, a thirtieth of a second's steps are run at a time.
         let (first, began) = (session.step(), Instant::now());
         let allowed = limit.map_or(u64::MAX, |rate| rate.div_ceil(30));
-        let (mut done, mut progress, mut rest) = (0, RunProgress::Busy, Duration::ZERO);
-        while progress == RunProgress::Busy
+        let (mut done, mut progress, mut rest) = (0, NextActionAfterSlice::Busy, Duration::ZERO);
+        while progress == NextActionAfterSlice::Busy
             && done < allowed
             && rest.is_zero()
             && began.elapsed() < time
@@ -167,8 +167,8 @@ impl UiRunScheduler {
             progress = debugger.run_slice(steps);
             let session = debugger.session_mut().ok()?;
             done = session.step().since(first);
-            if progress == RunProgress::Waiting && feed(session) {
-                progress = RunProgress::Busy;
+            if progress == NextActionAfterSlice::Waiting && feed(session) {
+                progress = NextActionAfterSlice::Busy;
             }
             if !self.is_slow {
                 let steps_run = done.saturating_sub(done_before);
@@ -179,25 +179,25 @@ impl UiRunScheduler {
         let spent = limit.map(|rate| Duration::from_secs_f64(done as f64 / rate as f64));
         self.wake_at = now + spent.unwrap_or_default();
         self.is_sleeping =
-            matches!(progress, RunProgress::Sleep(time) if time >= SHORTEST_SLEEP_SHOWN);
-        if let RunProgress::Sleep(time) = progress {
+            matches!(progress, NextActionAfterSlice::Sleep(time) if time >= SHORTEST_SLEEP_SHOWN);
+        if let NextActionAfterSlice::Sleep(time) = progress {
             self.wake_at += time;
             self.throttle.note_sleep(first.plus(done), time);
         }
-        if matches!(progress, RunProgress::Idle | RunProgress::Paused(_)) {
+        if matches!(progress, NextActionAfterSlice::Idle | NextActionAfterSlice::Paused(_)) {
             self.is_slow = false;
         }
         let follow = UiAction::Show(UiShowAction::Progress);
         Some(match progress {
-            RunProgress::Idle => UiAction::Nothing,
-            RunProgress::Paused(_) => UiAction::Show(UiShowAction::Pause),
-            RunProgress::Waiting => {
+            NextActionAfterSlice::Idle => UiAction::Nothing,
+            NextActionAfterSlice::Paused(_) => UiAction::Show(UiShowAction::Pause),
+            NextActionAfterSlice::Waiting => {
                 follow.then(UiAction::Show(UiShowAction::Console(KeyCommand::Bottom)))
             }
             _ if self.is_slow || self.is_sleeping || self.throttle.wants_frame(debugger, now) => {
                 follow
             }
-            RunProgress::Busy | RunProgress::Sleep(_) => return None,
+            NextActionAfterSlice::Busy | NextActionAfterSlice::Sleep(_) => return None,
         })
     }
 }

@@ -27,7 +27,7 @@ pub struct ArrayTableOptions {
 type ElementColumn = (u32, usize);
 
 /// One variable or heap block, laid out in rows.
-pub struct ArrayTable<'a> {
+pub struct ArrayTableLayout<'a> {
     pub array: ArrayView<'a>,
     /// Its name and its type, each padded to its column.
     name: String,
@@ -39,7 +39,7 @@ pub struct ArrayTable<'a> {
     kept_lines: usize,
 }
 
-impl<'a> ArrayTable<'a> {
+impl<'a> ArrayTableLayout<'a> {
     pub fn new(
         array: ArrayView<'a>,
         name: String,

@@ -2,7 +2,7 @@
 
 use ratatui::style::Style;
 
-use crate::analysis::shadow::{MemoryObject, ValueTag};
+use crate::analysis::shadow::{ValueTag, VariableOrHeapBlock};
 use crate::debug::ValueLocation;
 use crate::debug::formatting::{ArrayShape, ElementType, RecordFields, ValueFormatter};
 use crate::isa::{Address, Reg};
@@ -14,7 +14,7 @@ use crate::tui::widgets::canvas::{fit, width_of};
 /// A variable or a heap block, seen as an array of one element type.
 pub struct ArrayView<'a> {
     pub formatter: ValueFormatter<'a>,
-    pub object: MemoryObject<'a>,
+    pub object: VariableOrHeapBlock<'a>,
     pub span: MemoryRange,
     pub shape: ArrayShape,
     /// A string that was given in the source, and is most likely only printed.

@@ -2,11 +2,11 @@
 
 use ratatui::layout::{Position, Rect};
 
-use super::array_table::{ArrayTable, ArrayTableOptions};
+use super::array_table::{ArrayTableLayout, ArrayTableOptions};
 use super::array_view::ArrayView;
 use super::hex_dump::HexDumpView;
 use super::scrolling_tables::{self, MemoryPaneContents, MemoryPaneCursor};
-use crate::analysis::shadow::{MemoryObject, StaticVariable};
+use crate::analysis::shadow::{StaticVariable, VariableOrHeapBlock};
 use crate::debug::formatting::{ElementType, RecordFields, ValueFormatter};
 use crate::debug::{DebugSession, ValueLocation};
 use crate::isa::Address;
@@ -85,7 +85,7 @@ impl MemoryPaneContents for DataPaneContents<'_> {
         self.all.len()
     }
 
-    fn get(&self, index: usize) -> ArrayTable<'_> {
+    fn get(&self, index: usize) -> ArrayTableLayout<'_> {
         let ((variable, span), formatter) = (self.all[index], self.formatter);
         let shape = formatter.shape(variable);
         let is_constant = is_string(variable, formatter) && shape == ElementType::Char.into();
@@ -98,10 +98,10 @@ impl MemoryPaneContents for DataPaneContents<'_> {
         };
         let head = self.name_width + if self.kind_width > 0 { self.kind_width + 2 } else { 0 };
         let kind = format!("{kind:<0$}", head.saturating_sub(width_of(&name)));
-        let (object, links) = (MemoryObject::Variable(variable), Vec::new());
+        let (object, links) = (VariableOrHeapBlock::Variable(variable), Vec::new());
         let fields = RecordFields::of(variable, formatter);
         let array = ArrayView { formatter, object, span, shape, is_constant, links, fields };
-        ArrayTable::new(array, name, kind, &self.options)
+        ArrayTableLayout::new(array, name, kind, &self.options)
     }
 
     fn index_of(&self, address: Address) -> Option<usize> {

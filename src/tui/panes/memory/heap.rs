@@ -3,11 +3,11 @@
 
 use ratatui::layout::{Position, Rect};
 
-use super::array_table::{ArrayTable, ArrayTableOptions};
+use super::array_table::{ArrayTableLayout, ArrayTableOptions};
 use super::array_view::ArrayView;
 use super::linked_list::{self, LinkedListDiagram};
 use super::scrolling_tables::{self, MemoryPaneContents, MemoryPaneCursor};
-use crate::analysis::shadow::{HeapBlock, MemoryObject};
+use crate::analysis::shadow::{HeapBlock, VariableOrHeapBlock};
 use crate::debug::ValueLocation;
 use crate::debug::formatting::{ElementType, ValueFormatter};
 use crate::isa::Address;
@@ -40,14 +40,17 @@ impl MemoryPaneContents for HeapPaneContents<'_> {
         self.formatter.values.heap().len()
     }
 
-    fn get(&self, index: usize) -> ArrayTable<'_> {
+    fn get(&self, index: usize) -> ArrayTableLayout<'_> {
         const NONE: HeapBlock =
             HeapBlock { span: MemoryRange::new(Address(0), 0), made_at: Address(0) };
         let formatter = self.formatter;
         let block = formatter.values.heap().nth(index).unwrap_or(&NONE);
         let name = format!("#{:<1$}", index + 1, self.count().to_string().len());
-        let (object, span, links) =
-            (MemoryObject::Block(block), block.span, linked_list::link_offsets(index, formatter));
+        let (object, span, links) = (
+            VariableOrHeapBlock::Block(block),
+            block.span,
+            linked_list::link_offsets(index, formatter),
+        );
         let (shape, is_constant) = (formatter.block_shape(index, span), false);
         // The fields of a list's node have different types, so no type is shown for it.
         let is_array =
@@ -55,7 +58,7 @@ impl MemoryPaneContents for HeapPaneContents<'_> {
         let kind = if is_array { shape.type_name(span.bytes) + " " } else { String::new() };
         let kind = format!(" {:<8} {kind}", formatter.line(block.made_at));
         let array = ArrayView { formatter, object, span, shape, is_constant, links, fields: None };
-        ArrayTable::new(array, name, kind, &self.options)
+        ArrayTableLayout::new(array, name, kind, &self.options)
     }
 
     fn index_of(&self, address: Address) -> Option<usize> {

@@ -5,7 +5,7 @@ use std::num::NonZeroU32;
 
 use ratatui::layout::{Position, Rect};
 
-use super::array_table::{ArrayTable, ArrayTableOptions};
+use super::array_table::{ArrayTableLayout, ArrayTableOptions};
 use super::line_builder::MemoryPaneLine;
 use crate::debug::formatting::{ArrayShape, ElementType};
 use crate::debug::{DebugCommand, DebugError, ValueLocation};
@@ -19,7 +19,7 @@ use crate::tui::widgets::{FormWidget, PaneCursorMove};
 pub trait MemoryPaneContents {
     fn count(&self) -> usize;
 
-    fn get(&self, index: usize) -> ArrayTable<'_>;
+    fn get(&self, index: usize) -> ArrayTableLayout<'_>;
 
     /// The index of the table that contains this address.
     fn index_of(&self, address: Address) -> Option<usize>;

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use ratatui::text::Span;
 
 use super::locations;
-use crate::analysis::explain::ProcedureRegisters;
+use crate::analysis::explain::RegistersNamedInProcedure;
 use crate::analysis::shadow::ValueTag;
 
 use crate::debug::{DebugSession, PauseReason, ValueLocation};
@@ -20,7 +20,7 @@ use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, width_of}
 /// end, so that no other row moves. A run puts the rows in order again.
 #[derive(Default)]
 pub struct UsedRegisterList {
-    procedure: ProcedureRegisters,
+    procedure: RegistersNamedInProcedure,
     /// The registers that the program's code names.
     program: HashSet<Register>,
     /// Each listed register, with the value of `updates` when it was last changed or read.
@@ -54,7 +54,7 @@ fn shortened(text: &str, room: usize) -> String {
 impl UsedRegisterList {
     pub fn new(session: &DebugSession) -> Self {
         Self {
-            program: ProcedureRegisters::of_whole_program(session.explainer()),
+            program: RegistersNamedInProcedure::of_whole_program(session.explainer()),
             rows: vec![(Register::Pc, 0)],
             height: usize::MAX,
             ..Self::default()

@@ -19,11 +19,11 @@ impl ToolView for CacheView {
     }
 
     fn show_command(&self, is_open: bool) -> DebugCommand {
-        DebugCommand::ShowModel(analysis::ModelKind::Cache, is_open)
+        DebugCommand::ShowModel(analysis::PerformanceModelKind::Cache, is_open)
     }
 
     fn is_open(&self, debugger: &Debugger) -> bool {
-        debugger.is_model_open(analysis::ModelKind::Cache)
+        debugger.is_model_open(analysis::PerformanceModelKind::Cache)
     }
 
     fn settings(&self, debugger: &Debugger) -> Option<SettingsForm> {

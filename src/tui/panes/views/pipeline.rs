@@ -45,11 +45,11 @@ impl ToolView for PipelineView {
     }
 
     fn show_command(&self, is_open: bool) -> DebugCommand {
-        DebugCommand::ShowModel(analysis::ModelKind::Pipeline, is_open)
+        DebugCommand::ShowModel(analysis::PerformanceModelKind::Pipeline, is_open)
     }
 
     fn is_open(&self, debugger: &Debugger) -> bool {
-        debugger.is_model_open(analysis::ModelKind::Pipeline)
+        debugger.is_model_open(analysis::PerformanceModelKind::Pipeline)
     }
 
     fn settings(&self, debugger: &Debugger) -> Option<SettingsForm> {

@@ -33,11 +33,11 @@ impl ToolView for ProfileView {
     }
 
     fn show_command(&self, is_open: bool) -> DebugCommand {
-        DebugCommand::ShowModel(analysis::ModelKind::Profile, is_open)
+        DebugCommand::ShowModel(analysis::PerformanceModelKind::Profile, is_open)
     }
 
     fn is_open(&self, debugger: &Debugger) -> bool {
-        debugger.is_model_open(analysis::ModelKind::Profile)
+        debugger.is_model_open(analysis::PerformanceModelKind::Profile)
     }
 
     fn navigate(&mut self, movement: PaneCursorMove, context: &DrawContext<'_>) {

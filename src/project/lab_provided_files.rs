@@ -6,14 +6,14 @@ use crate::program::SourceFile;
 
 /// What `.include` finds in a lab, before it looks on the disk.
 #[derive(Clone, Debug, Default)]
-pub struct LabSourceFiles {
+pub struct LabProvidedIncludes {
     /// The course's files. Each replaces any file with the same name, in whatever folder.
     pub course_files: Vec<SourceFile>,
     /// The names by which the course's files include the student's, each with the file's path.
     pub student_files: Vec<(PathBuf, PathBuf)>,
 }
 
-impl LabSourceFiles {
+impl LabProvidedIncludes {
     /// The course's file that `path` stands for, if there is one.
     pub fn course_file(&self, path: &Path) -> Option<SourceFile> {
         let files = || self.course_files.iter();

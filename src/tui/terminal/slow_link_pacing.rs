@@ -29,7 +29,7 @@ struct PendingTerminalWrite {
 }
 
 /// A sliding window over the output, whose size follows the speed of the link.
-pub struct TerminalFlowControl {
+pub struct SlowLinkOutputPacer {
     unacknowledged: VecDeque<PendingTerminalWrite>,
     /// How many more replies are owed for writes that timed out.
     overdue: usize,
@@ -38,13 +38,13 @@ pub struct TerminalFlowControl {
     quickest: Option<Duration>,
 }
 
-impl Default for TerminalFlowControl {
+impl Default for SlowLinkOutputPacer {
     fn default() -> Self {
         Self { unacknowledged: VecDeque::new(), overdue: 0, window: FIRST_WINDOW, quickest: None }
     }
 }
 
-impl TerminalFlowControl {
+impl SlowLinkOutputPacer {
     pub fn has_replied(&self) -> bool {
         self.quickest.is_some()
     }
@@ -138,7 +138,7 @@ mod tests {
     /// Sends as much as is allowed for twenty simulated seconds. Returns the longest queueing delay
     /// in the second half, and the fraction of the link's capacity that was used.
     fn flood(bytes_a_second: f64, round_trip: Duration) -> (Duration, f64) {
-        let (mut link, start) = (TerminalFlowControl::default(), Instant::now());
+        let (mut link, start) = (SlowLinkOutputPacer::default(), Instant::now());
         let (mut replies, mut free_at) = (VecDeque::from([start + round_trip]), start);
         let (mut longest, mut total) = (Duration::ZERO, 0);
         link.note_query(0, start);
@@ -167,7 +167,7 @@ mod tests {
 
     #[test]
     fn a_terminal_that_never_replies_is_not_waited_for() {
-        let (mut link, start) = (TerminalFlowControl::default(), Instant::now());
+        let (mut link, start) = (SlowLinkOutputPacer::default(), Instant::now());
         link.note_query(FIRST_WINDOW, start);
         assert_eq!(link.bytes_allowed(start, 0), 0);
         assert_eq!(link.bytes_allowed(start + Duration::from_secs(1), 0), 16_000);
@@ -177,7 +177,7 @@ mod tests {
 
     #[test]
     fn a_lost_reply_holds_nothing_up_for_long() {
-        let (mut link, start) = (TerminalFlowControl::default(), Instant::now());
+        let (mut link, start) = (SlowLinkOutputPacer::default(), Instant::now());
         link.note_query(0, start);
         link.note_reply(start + FRAME);
         link.note_query(FIRST_WINDOW, start + FRAME);
