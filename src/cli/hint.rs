@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 
 use super::arguments::{CheckOutputFormat, ProgramArguments};
 use super::{CliError, CliResult, ExitStatus, UsageError, print, test};
-use crate::debug::lab_tests::LabTestSelection;
+use crate::debug::lab_tests::LabTestsAndOpenTest;
 use crate::hint::{
     FixDiffLineKind, FixSearchProgress, Hint, HintError, HintGoal, HintProjectCopy, HintReport,
     HintRequest, HintRunInput, OriginalRunVerdict, find_hints,
@@ -65,7 +65,7 @@ pub fn main(
             (HintGoal::Tests { path, submission, .. }, OriginalRunVerdict::FailedTests(names)) => {
                 names
                     .first()
-                    .map(|name| LabTestSelection::for_test(path, *submission, name.clone()))
+                    .map(|name| LabTestsAndOpenTest::for_test(path, *submission, name.clone()))
             }
             _ => None,
         };

@@ -25,7 +25,7 @@ pub use self::compat::mars_arguments::HELP as MARS_HELP;
 use self::compat::{mars_arguments, spim_arguments};
 use self::error::{CliError, CliResult, UsageError};
 use crate::debug::Debugger;
-use crate::debug::lab_tests::{LabTestSelection, debug_test};
+use crate::debug::lab_tests::{LabTestsAndOpenTest, debug_test};
 use crate::hint::HintReport;
 use crate::host::storage::SavedStateFile;
 use crate::project::{OverwriteGuard, Project, SourcePathOrText, UserOptions};
@@ -156,7 +156,7 @@ fn manual_page() -> io::Result<Vec<u8>> {
 /// Opens the visual debugger, on a lab test if one is given, and at the first of any hints.
 fn debug(
     project: Project,
-    lab_test: Option<LabTestSelection>,
+    lab_test: Option<LabTestsAndOpenTest>,
     hints: Option<HintReport>,
 ) -> CliResult {
     if !io::stdin().is_terminal() || !io::stdout().is_terminal() {

@@ -43,7 +43,7 @@ pub use tree::{RunTree, RunTreeRow, TreePath, TreeRowStyle};
 pub use why::{WhyChain, WhyChainRow, WhyQuestion};
 
 use self::formatting::{PinsAndShapes, ShapesByName, ValueFormatter};
-use self::lab_tests::LabTestSelection;
+use self::lab_tests::LabTestsAndOpenTest;
 use self::load_state::{ProgramLoadState, load_summary};
 use self::program_io::{BitmapAndLabSimSetup, QueuedProgramInput};
 use self::run_control::TreeOrHistoryQuery;
@@ -66,7 +66,7 @@ pub struct Debugger {
     pub display_prefs: PinsAndShapes,
     pub input_queue: QueuedProgramInput,
     pub peripherals: BitmapAndLabSimSetup,
-    pub lab_tests: LabTestSelection,
+    pub lab_tests: LabTestsAndOpenTest,
     /// The speed limit and the settings of the performance models.
     pub view_options: ToolViewOptions,
     /// The events that the front end has not taken yet.
@@ -192,7 +192,7 @@ impl Debugger {
     /// Replaces the program with another one.
     pub fn open(&mut self, inputs: Vec<SourcePathOrText>) {
         self.project.inputs = inputs;
-        self.lab_tests = LabTestSelection::default();
+        self.lab_tests = LabTestsAndOpenTest::default();
         self.events.push(DebuggerEvent::ProgramReplaced);
         self.load_with_saved_state();
     }

@@ -21,7 +21,7 @@ use crate::analysis::{
     PerformanceModelSettings, PerformanceModels,
 };
 use crate::isa::{Address, Reg, Register};
-use crate::lab::{RecordedTestInput, TestRecording};
+use crate::lab::{TestInputToReplay, TestRecording};
 use crate::machine::{
     ExternalEvent, KeySource, Machine, ProgramEnding, Step, UserStateEdit, WorldReply,
 };
@@ -88,9 +88,9 @@ impl DebugSession {
         self.timeline.history.begin_at(self.state.clone());
         for (step, event) in recording.events.iter().cloned() {
             let entry = match event {
-                RecordedTestInput::Typed(reply) => JournalEntry::Typed(reply),
-                RecordedTestInput::Answered(reply) => JournalEntry::Reply(reply),
-                RecordedTestInput::Event(event) => JournalEntry::Event(event),
+                TestInputToReplay::Typed(reply) => JournalEntry::Typed(reply),
+                TestInputToReplay::Answered(reply) => JournalEntry::Reply(reply),
+                TestInputToReplay::Event(event) => JournalEntry::Event(event),
             };
             self.timeline.journal.record(step, entry);
         }

@@ -28,7 +28,7 @@ pub struct TriedFix {
 }
 
 /// The work of trying one group of edits at one line, on top of an earlier edit.
-struct FixSearchJob<'a> {
+struct EditsToTryAtLine<'a> {
     base: &'a CandidateFix,
     line: LineIndex,
     group: EditSearchRound,
@@ -120,7 +120,7 @@ impl<'a> FixSearch<'a> {
         let mut jobs = Vec::new();
         for &group in groups {
             for (base, lines) in bases {
-                jobs.extend(lines.iter().map(|&line| FixSearchJob { base, line, group }));
+                jobs.extend(lines.iter().map(|&line| EditsToTryAtLine { base, line, group }));
             }
         }
         let (words, progress, original) = (self.words, self.progress, self.original);

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use super::compat::{CompatReport, CompatReportWriter};
+use super::compat::{CompatProblemCollector, CompatReport};
 use super::lexer::Token;
 use crate::asm::diagnostics::{
     DiagnosticKind, Diagnostics, MacroCallSite, Severity, Span, StatementLocation,
@@ -83,7 +83,7 @@ impl<'a> ParseSession<'a> {
     }
 
     /// Collects what SPIM, MARS or mipsy would reject. `None` once no more reports are needed.
-    pub fn compat(&mut self) -> Option<CompatReportWriter<'_>> {
+    pub fn compat(&mut self) -> Option<CompatProblemCollector<'_>> {
         if self.checks_compat { self.compat_report.sink(&self.call) } else { None }
     }
 

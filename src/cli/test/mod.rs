@@ -15,7 +15,7 @@ pub use publish::PublishError;
 use self::grade_class::ClassGradingSettings;
 
 use super::{CliError, CliResult, ExitStatus, eprint, print};
-use crate::debug::lab_tests::LabTestSelection;
+use crate::debug::lab_tests::LabTestsAndOpenTest;
 use crate::lab::{StudentSubmission, SuiteResults, TestSuite};
 use crate::project::{MachineOptions, UserOptions};
 use crate::text::nearest;
@@ -91,7 +91,7 @@ pub fn main(options: &TestCommandOptions, flags: UserOptions, arguments: &[OsStr
         let project = super::arguments::project(submission.files.clone(), flags);
         return super::debug(
             project,
-            Some(LabTestSelection::for_test(lab.path, submission, name)),
+            Some(LabTestsAndOpenTest::for_test(lab.path, submission, name)),
             None,
         );
     }

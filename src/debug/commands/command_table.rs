@@ -2,7 +2,7 @@
 
 use super::{
     CommandSpec, breakpoints, execution, gdb_style, pins_and_shapes, print_and_set, program_files,
-    run_setup, views, why_history_and_tree,
+    run_setup, tool_views, why_history_and_tree,
 };
 use crate::debug::DebugRunCommand::*;
 
@@ -59,12 +59,12 @@ pub static COMMANDS: &[CommandSpec] = commands! {
     ["input"] 3 "[\"FILE\"|off]" run_setup::input, "Take the program's input from FILE, and then from the keyboard";
     ["arguments" "args"] 3 "[WORD...]" run_setup::arguments, "Start again with these arguments for the program";
     ["mode"] 2 "[SWITCH [on|off]]" run_setup::mode, "List the machine's switches, or change one and start again";
-    ["profile"] 3 "[off]" views::profile, "Count how often each line runs";
-    ["cache"] 2 "[off | [i|d] BYTES,BLOCK,WAYS lru|fifo|random back|through]" views::cache, "Model the caches";
-    ["pipeline"] 2 "[off | forwarding|noforwarding id|ex|mem not-taken|1-bit|2-bit ROWS]" views::pipeline, "Model the five-stage pipeline";
-    ["stats"] 3 "" views::stats, "Show the figures of the profile, the caches and the pipeline";
-    ["bitmap"] 2 "[off | WIDTHxHEIGHT [UNIT [BASE]]]" views::bitmap, "Set up the screen's bitmap display";
-    ["lab"] 3 "[off]" views::lab_sim, "Show the screen's Digital Lab Sim";
+    ["profile"] 3 "[off]" tool_views::profile, "Count how often each line runs";
+    ["cache"] 2 "[off | [i|d] BYTES,BLOCK,WAYS lru|fifo|random back|through]" tool_views::cache, "Model the caches";
+    ["pipeline"] 2 "[off | forwarding|noforwarding id|ex|mem not-taken|1-bit|2-bit ROWS]" tool_views::pipeline, "Model the five-stage pipeline";
+    ["stats"] 3 "" tool_views::stats, "Show the figures of the profile, the caches and the pipeline";
+    ["bitmap"] 2 "[off | WIDTHxHEIGHT [UNIT [BASE]]]" tool_views::bitmap, "Set up the screen's bitmap display";
+    ["lab"] 3 "[off]" tool_views::lab_sim, "Show the screen's Digital Lab Sim";
     ["speed"] 2 "N|off" execution::speed, "Run at most N instructions a second";
     ["dump"] 2 "[\"FILE\"]" |debugger, file| program_files::dump(debugger, file, u32::to_be_bytes), "Write the text to FILE or spim.dump, big-endian";
     ["dumpnative"] 5 "[\"FILE\"]" |debugger, file| program_files::dump(debugger, file, u32::to_ne_bytes), "The same, in this computer's byte order";

@@ -12,7 +12,7 @@ mod pins_and_shapes;
 mod print_and_set;
 mod program_files;
 mod run_setup;
-mod views;
+mod tool_views;
 mod why_history_and_tree;
 
 use std::path::PathBuf;
@@ -117,12 +117,12 @@ impl DebugCommand {
             Self::SetInputFile(file) => run_setup::set_input_file(debugger, file)?,
             Self::SetSwitch(switch, is_on) => run_setup::set_switch(debugger, switch, is_on),
             Self::SetSpeed(speed) => execution::set_speed(debugger, speed),
-            Self::ShowModel(model, is_open) => views::show_model(debugger, model, is_open),
+            Self::ShowModel(model, is_open) => tool_views::show_model(debugger, model, is_open),
             Self::ConfigureCaches { instructions, data } => {
-                views::configure_caches(debugger, instructions, data)
+                tool_views::configure_caches(debugger, instructions, data)
             }
-            Self::ConfigurePipeline(config) => views::configure_pipeline(debugger, config),
-            Self::OpenBitmap(changes) => views::open_bitmap(debugger, changes)?,
+            Self::ConfigurePipeline(config) => tool_views::configure_pipeline(debugger, config),
+            Self::OpenBitmap(changes) => tool_views::open_bitmap(debugger, changes)?,
             Self::CloseBitmap => debugger.peripherals.bitmap.display = None,
             Self::ShowLabSim(is_shown) => debugger.peripherals.show_lab_sim(is_shown),
         }

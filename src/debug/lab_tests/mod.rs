@@ -16,7 +16,7 @@ use crate::project::{BuildError, Project, RunnableProgram, SourcePathOrText};
 
 /// Which lab tests belong to the program, and which one of them is open.
 #[derive(Default)]
-pub struct LabTestSelection {
+pub struct LabTestsAndOpenTest {
     /// The tests file and the student's files, if the command line has named them.
     named: Option<(PathBuf, StudentSubmission)>,
     open_test: Option<String>,
@@ -24,7 +24,7 @@ pub struct LabTestSelection {
     recording: Option<TestRecording>,
 }
 
-impl LabTestSelection {
+impl LabTestsAndOpenTest {
     /// Uses these tests instead of any that are beside the program, with one of them open.
     pub fn for_test(tests: PathBuf, submission: StudentSubmission, name: String) -> Self {
         Self { named: Some((tests, submission)), open_test: Some(name), recording: None }
@@ -100,7 +100,7 @@ impl LabTestSelection {
 
 /// Makes a debugger with the selected test open at the step where it fails.
 pub fn debug_test(
-    selection: LabTestSelection,
+    selection: LabTestsAndOpenTest,
     policy: FrontEndBehaviour,
     project: Project,
     state_folder: Option<PathBuf>,

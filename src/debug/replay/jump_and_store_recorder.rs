@@ -1,7 +1,7 @@
 //! The debugger's observer. It wraps the analyses, counts jumps and records which words are stored.
 
 use super::execution_counts::TakenJumpCounters;
-use super::store_summaries::StoredWordFlags;
+use super::store_summaries::IntervalStoreRecorder;
 use crate::debug::breakpoints::WatchpointFastFilter;
 use crate::isa::{Address, Instruction, InstructionClass, Op};
 use crate::machine::{
@@ -15,7 +15,7 @@ use crate::machine::{
 pub struct JumpAndStoreRecorder<'a, O, const HAS_WATCHES: bool> {
     pub inner: O,
     pub jumps: &'a mut TakenJumpCounters,
-    pub stored_words: &'a mut StoredWordFlags,
+    pub stored_words: &'a mut IntervalStoreRecorder,
     pub watches: &'a WatchpointFastFilter,
 }
 

@@ -19,9 +19,9 @@ fn flag_of(address: Address) -> usize {
 }
 
 /// The summary that is being recorded. It has a whole byte for each flag, which is quicker to set.
-pub struct StoredWordFlags([u8; FLAGS]);
+pub struct IntervalStoreRecorder([u8; FLAGS]);
 
-impl StoredWordFlags {
+impl IntervalStoreRecorder {
     #[inline(always)]
     pub fn mark(&mut self, address: Address) {
         // Most flags are already set, and reading one is cheaper than writing it again.
@@ -42,7 +42,7 @@ pub struct StoredWordsByInterval {
     interval_length: u64,
     /// A bit for each flag.
     packed: Vec<[u8; FLAGS / 8]>,
-    recording: Box<StoredWordFlags>,
+    recording: Box<IntervalStoreRecorder>,
     /// A step in the interval that `recording` is for.
     recording_step: Step,
 }
@@ -50,7 +50,7 @@ pub struct StoredWordsByInterval {
 impl StoredWordsByInterval {
     /// A slice of the run must never cross a multiple of `interval_length`.
     pub fn new(interval_length: u64) -> Self {
-        let recording = Box::new(StoredWordFlags([0; FLAGS]));
+        let recording = Box::new(IntervalStoreRecorder([0; FLAGS]));
         Self { interval_length, packed: Vec::new(), recording, recording_step: Step(0) }
     }
 
@@ -59,7 +59,7 @@ impl StoredWordsByInterval {
     }
 
     /// The flags to set for a slice that begins at `step`. A replay sets the same ones again.
-    pub fn flags_at(&mut self, step: Step) -> &mut StoredWordFlags {
+    pub fn flags_at(&mut self, step: Step) -> &mut IntervalStoreRecorder {
         if self.interval_of(step) != self.interval_of(self.recording_step) {
             self.pack_recording();
             self.recording_step = step;

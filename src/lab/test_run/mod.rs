@@ -7,19 +7,19 @@ mod compare_pictures;
 mod compare_texts;
 mod compare_values;
 mod diff;
+mod expected_from_reference;
 mod failure;
 mod machine_setup;
-mod observed_values;
 mod prepared_machine;
 mod rules;
 mod test_program;
 mod test_world;
 mod typed_location;
 
+pub use expected_from_reference::with_values_from;
 pub use failure::TestFailure;
-pub use observed_values::with_values_from;
 pub use rules::{InstructionCoverage, StudentOrCourseCode};
-pub use test_world::RecordedTestInput;
+pub use test_world::TestInputToReplay;
 pub use typed_location::TestSetupError;
 
 use self::case_run::{TestCaseRunPurpose, run_case};
@@ -38,7 +38,7 @@ pub struct TestRecording {
     pub build: RunnableProgram,
     pub machine: Machine,
     pub tracker: CallAndTagTracker,
-    pub events: Vec<(Step, RecordedTestInput)>,
+    pub events: Vec<(Step, TestInputToReplay)>,
     pub last_step: Step,
     pub failure: Option<TestFailure>,
 }
@@ -47,7 +47,7 @@ impl TestRecording {
     /// The events that the test itself has made, each with its step.
     pub fn edits_and_ticks(&self) -> impl Iterator<Item = (Step, ExternalEvent)> {
         self.events.iter().filter_map(|(step, input)| match input {
-            RecordedTestInput::Event(event @ (ExternalEvent::Edit(_) | ExternalEvent::Tick)) => {
+            TestInputToReplay::Event(event @ (ExternalEvent::Edit(_) | ExternalEvent::Tick)) => {
                 Some((*step, *event))
             }
             _ => None,

@@ -39,7 +39,7 @@ enum TestFileSyscallError {
 
 /// One input that the machine received. The debugger gives it again in a replay.
 #[derive(Clone, Debug)]
-pub enum RecordedTestInput {
+pub enum TestInputToReplay {
     Typed(WorldReply),
     Answered(WorldReply),
     /// A key, a tick of the timer, or a value that the test has set during the run.
@@ -72,7 +72,7 @@ pub struct TestWorld<'a> {
     /// The number of bytes read from and written to files.
     bytes_moved: u64,
     quota: FileQuota,
-    events: Option<Vec<(Step, RecordedTestInput)>>,
+    events: Option<Vec<(Step, TestInputToReplay)>>,
 }
 
 /// Removes a leading `./`, so that `./a.txt` and `a.txt` are the same file.
@@ -118,15 +118,15 @@ impl<'a> TestWorld<'a> {
         self.files.get(without_dot(name.as_bytes()))
     }
 
-    pub fn into_output_and_events(self) -> (Vec<u8>, Vec<(Step, RecordedTestInput)>) {
+    pub fn into_output_and_events(self) -> (Vec<u8>, Vec<(Step, TestInputToReplay)>) {
         (self.output.bytes, self.events.unwrap_or_default())
     }
 
     pub fn record_event(&mut self, step: Step, event: ExternalEvent) {
-        self.record(step, RecordedTestInput::Event(event));
+        self.record(step, TestInputToReplay::Event(event));
     }
 
-    fn record(&mut self, step: Step, event: RecordedTestInput) {
+    fn record(&mut self, step: Step, event: TestInputToReplay) {
         if let Some(events) = &mut self.events {
             events.push((step, event));
         }
@@ -210,11 +210,11 @@ impl OutsideWorld for TestWorld<'_> {
                     self.print(OutputStream::Output, &[&dialog.message[..], b"\n"].concat());
                 }
                 let reply = self.script.handle_request(&request);
-                self.record(step, RecordedTestInput::Typed(reply.clone()));
+                self.record(step, TestInputToReplay::Typed(reply.clone()));
                 return Some(reply);
             }
         };
-        self.record(step, RecordedTestInput::Answered(reply.clone()));
+        self.record(step, TestInputToReplay::Answered(reply.clone()));
         Some(reply)
     }
 

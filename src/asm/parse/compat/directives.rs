@@ -2,7 +2,7 @@
 
 use super::super::directive::{self, DirectiveAction};
 use super::super::lexer::{Token, TokenKind};
-use super::report::{ALL, CompatReportWriter, MARS, MIPSY, SPIM};
+use super::report::{ALL, CompatProblemCollector, MARS, MIPSY, SPIM};
 use super::span_of;
 use crate::asm::syntax::DataType;
 
@@ -16,7 +16,7 @@ fn is_among(name: &str, list: &str) -> bool {
 }
 
 /// Checks a directive. `tokens` is the whole statement.
-pub fn directive(compat: &mut CompatReportWriter<'_>, tokens: &[Token], is_in_text: bool) {
+pub fn directive(compat: &mut CompatProblemCollector<'_>, tokens: &[Token], is_in_text: bool) {
     let (Some(written), span) = (tokens[0].name(), tokens[0].span) else { return };
     let name = written.to_ascii_lowercase();
     let (row, rest) = (directive::find(&name), &tokens[1..]);
@@ -101,7 +101,7 @@ fn replacement(name: &str) -> String {
 }
 
 /// Checks an expression's operators. SPIM has only `+`, `-`, `*` and `/`.
-pub fn operators(compat: &mut CompatReportWriter<'_>, tokens: &[Token]) {
+pub fn operators(compat: &mut CompatProblemCollector<'_>, tokens: &[Token]) {
     for token in tokens {
         if let TokenKind::Symbol(symbol) = token.kind
             && !",:()+-*/".contains(symbol)
@@ -113,7 +113,7 @@ pub fn operators(compat: &mut CompatReportWriter<'_>, tokens: &[Token]) {
 }
 
 /// Checks the list of values after `.word`, `.byte`, `.float` and so on.
-fn numbers(compat: &mut CompatReportWriter<'_>, datum: DataType, tokens: &[Token]) {
+fn numbers(compat: &mut CompatProblemCollector<'_>, datum: DataType, tokens: &[Token]) {
     let is_float = matches!(datum, DataType::Float | DataType::Double);
     operators(compat, tokens);
     for (index, token) in tokens.iter().enumerate() {

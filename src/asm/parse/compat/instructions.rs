@@ -2,7 +2,7 @@
 
 use super::super::lexer::{Token, TokenKind};
 use super::operand_forms::{self, OperandClass};
-use super::report::{ALL, CompatReportWriter, MARS, MIPSY, SPIM, SimulatorSet};
+use super::report::{ALL, CompatProblemCollector, MARS, MIPSY, SPIM, SimulatorSet};
 use super::{KnownConstants, span_of};
 use crate::asm::syntax::{Expr, Number, Operand, OperandSyntax};
 use crate::dialect::Dialect;
@@ -23,7 +23,7 @@ fn classify(operand: &Operand, constants: &KnownConstants) -> OperandClass {
 
 /// Checks that each simulator has the instruction and accepts these operands.
 pub fn form(
-    compat: &mut CompatReportWriter<'_>,
+    compat: &mut CompatProblemCollector<'_>,
     mnemonic: &str,
     operands: &[Operand],
     tokens: &[Token],
@@ -110,7 +110,7 @@ fn hint(dialect: Dialect, mnemonic: &str, written: &[OperandClass]) -> Option<St
 
 /// Checks expressions in operands. The simulators accept little more than a label plus a number.
 pub fn arithmetic(
-    compat: &mut CompatReportWriter<'_>,
+    compat: &mut CompatProblemCollector<'_>,
     operands: &[Operand],
     tokens: &[Token],
     constants: &KnownConstants,
@@ -157,14 +157,14 @@ pub fn arithmetic(
     }
 }
 
-pub fn commas(compat: &mut CompatReportWriter<'_>, operands: &[Operand], tokens: &[Token]) {
+pub fn commas(compat: &mut CompatProblemCollector<'_>, operands: &[Operand], tokens: &[Token]) {
     let commas = tokens.iter().filter(|token| token.is(",")).count();
     if commas != operands.len().saturating_sub(1) {
         compat.reject(MIPSY, span_of(tokens), "these commas", "put one between each two operands");
     }
 }
 
-pub fn assembler_temporary(compat: &mut CompatReportWriter<'_>, operands: &[Operand]) {
+pub fn assembler_temporary(compat: &mut CompatProblemCollector<'_>, operands: &[Operand]) {
     if let Some(operand) = operands.iter().find(|operand| operand.names(Reg::At)) {
         let instead = "use another register, or put `.set noat` above";
         compat.reject(SPIM, operand.span, "`$at`, which is kept for the assembler", instead);

@@ -13,7 +13,7 @@ mod spelling;
 use std::rc::Rc;
 
 use foldhash::HashMap;
-pub use report::{CompatReport, CompatReportWriter};
+pub use report::{CompatProblemCollector, CompatReport};
 use report::{MARS, MIPSY, SPIM};
 
 use super::lexer::Token;

@@ -73,10 +73,10 @@ impl CompatReport {
     pub fn sink<'a>(
         &'a mut self,
         call: &'a Option<Rc<MacroCallSite>>,
-    ) -> Option<CompatReportWriter<'a>> {
+    ) -> Option<CompatProblemCollector<'a>> {
         let is_open =
             self.by_dialect.iter().any(|simulator_problems| !simulator_problems.is_closed);
-        is_open.then_some(CompatReportWriter { report: self, call })
+        is_open.then_some(CompatProblemCollector { report: self, call })
     }
 
     /// Rejections are errors, and differences are warnings.
@@ -97,12 +97,12 @@ impl CompatReport {
 }
 
 /// A handle for adding problems to a [`CompatReport`]. It formats a message only if it is kept.
-pub struct CompatReportWriter<'a> {
+pub struct CompatProblemCollector<'a> {
     report: &'a mut CompatReport,
     call: &'a Option<Rc<MacroCallSite>>,
 }
 
-impl CompatReportWriter<'_> {
+impl CompatProblemCollector<'_> {
     pub fn wants(&self, dialect: Dialect) -> bool {
         !self.report.by_dialect[dialect as usize].is_closed
     }

@@ -1,10 +1,10 @@
 //! Compatibility checks of how tokens are spelt: spaces, registers, numbers and escapes.
 
 use super::super::lexer::{Token, TokenKind, numbered_label};
-use super::report::{ALL, CompatReportWriter, MARS, MIPSY, SPIM};
+use super::report::{ALL, CompatProblemCollector, MARS, MIPSY, SPIM};
 use crate::asm::diagnostics::Span;
 
-pub fn line(compat: &mut CompatReportWriter<'_>, text: &str, tokens: &[Token]) {
+pub fn line(compat: &mut CompatProblemCollector<'_>, text: &str, tokens: &[Token]) {
     let (mut end, mut labels, mut has_comma) = (0, 0, false);
     for (index, token) in tokens.iter().enumerate() {
         let span = token.span;
@@ -67,7 +67,7 @@ pub fn line(compat: &mut CompatReportWriter<'_>, text: &str, tokens: &[Token]) {
     }
 }
 
-fn register(compat: &mut CompatReportWriter<'_>, written: &str, span: Span) {
+fn register(compat: &mut CompatProblemCollector<'_>, written: &str, span: Span) {
     if written.bytes().any(|byte| byte.is_ascii_uppercase()) {
         let instead = format!("write `{}`", written.to_lowercase());
         let what = "capital letters in a register's name";
@@ -78,7 +78,7 @@ fn register(compat: &mut CompatReportWriter<'_>, written: &str, span: Span) {
     }
 }
 
-fn integer(compat: &mut CompatReportWriter<'_>, written: &str, value: i64, span: Span) {
+fn integer(compat: &mut CompatProblemCollector<'_>, written: &str, value: i64, span: Span) {
     let by = match written.as_bytes() {
         [b'0', b'b' | b'B' | b'o', ..] => SPIM | MARS,
         [b'0', b'X', ..] => MIPSY,
@@ -94,7 +94,7 @@ fn integer(compat: &mut CompatReportWriter<'_>, written: &str, value: i64, span:
 }
 
 /// Checks a floating-point constant. SPIM needs digits on both sides of the point, and a small `e`.
-fn float(compat: &mut CompatReportWriter<'_>, written: &str, span: Span) {
+fn float(compat: &mut CompatProblemCollector<'_>, written: &str, span: Span) {
     let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     let mantissa = written.split('e').next().and_then(|mantissa| mantissa.split_once('.'));
     if !mantissa.is_some_and(|(whole, fraction)| is_digits(whole) && is_digits(fraction)) {
@@ -104,7 +104,7 @@ fn float(compat: &mut CompatReportWriter<'_>, written: &str, span: Span) {
 
 /// Checks a string's escapes. SPIM knows `\n`, `\t`, `\"` and three octal digits, and keeps any
 /// other backslash. MARS knows no numeric escape except `\0`, and drops any unknown backslash.
-fn escapes(compat: &mut CompatReportWriter<'_>, written: &str, span: Span) {
+fn escapes(compat: &mut CompatProblemCollector<'_>, written: &str, span: Span) {
     const BYTE: &str = "write the character itself, or its code with `.byte`";
     let mut rest = written;
     while let Some((_, escape)) = rest.split_once('\\') {
