@@ -127,8 +127,14 @@ fn expected_output(bytes: Vec<u8>) -> Vec<u8> {
         Ok((text, encoding)) if encoding.has_mark() => text.into(),
         _ => bytes,
     };
-    let is_kept = |index: &usize| !bytes[*index..].starts_with(b"\r\n");
-    (0..bytes.len()).filter(is_kept).map(|index| bytes[index]).collect()
+    let mut output = Vec::new();
+    for byte in bytes {
+        if byte == b'\n' && output.last() == Some(&b'\r') {
+            output.pop();
+        }
+        output.push(byte);
+    }
+    output
 }
 
 /// Searches on this thread, while another draws the progress and watches for Ctrl-C.
