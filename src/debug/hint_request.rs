@@ -17,7 +17,7 @@ pub fn hint_request(debugger: &Debugger, goal: HintGoal) -> Result<HintRequest, 
     })
 }
 
-/// The goal that the open lab test passes, if one is open and fails.
+/// If the open lab test fails, the goal of making it pass.
 pub fn failed_test_goal(debugger: &Debugger) -> Option<HintGoal> {
     debugger.lab_tests.recording()?.failure.as_ref()?;
     let (path, submission) = debugger.lab_tests.files(&debugger.project)?;
@@ -28,7 +28,7 @@ pub fn failed_test_goal(debugger: &Debugger) -> Option<HintGoal> {
     })
 }
 
-/// The goal that `place` holds the value of `expression` at the current step.
+/// The goal of giving `place` the value of `expression` at the current step.
 pub fn value_goal(
     debugger: &Debugger,
     place: ValueLocation,

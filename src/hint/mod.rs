@@ -1,4 +1,4 @@
-//! Hints: given the result that the student expected, find the line that stands in its way.
+//! Hints: given the result that the student expected, find the line that is most likely wrong.
 //!
 //! The method is mutation-based fault localisation. The search tries thousands of small edits of
 //! the lines that ran before the first wrong result, and ranks the edits that make it right.
@@ -93,7 +93,7 @@ pub fn output_of(request: &HintRequest, steps_so_far: Step) -> Result<Vec<u8>, H
     Ok(output)
 }
 
-/// Searches for the lines that make the program miss its goal.
+/// Searches for the lines that make the program's result wrong.
 pub fn find_hints(
     request: &HintRequest,
     progress: &FixSearchProgress,
