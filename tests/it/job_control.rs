@@ -46,3 +46,17 @@ fn without_job_control_an_editor_that_suspends_itself_does_not_stop_tspim() {
     terminal.sees("paused").press("E").sees("editing").press("Enter");
     terminal.sees("paused").press("s").sees("step 1");
 }
+
+#[test]
+fn a_signal_that_comes_as_the_editor_ends_is_not_taken_for_tspims_own() {
+    let folder = Folder::with("main: nop\nnop\njr $ra");
+    for signal in ["TSTP", "INT", "QUIT"] {
+        folder.write(
+            "editor",
+            format!("trap '' {signal}\necho editing\nread line\nkill -{signal} 0\n"),
+        );
+        let mut terminal = session(&folder, &["-c", "VISUAL='/bin/sh editor' exec tspim a.s"]);
+        terminal.sees("paused").press("E").sees("editing").press("Enter");
+        terminal.sees("paused").press("s").sees("step 1");
+    }
+}

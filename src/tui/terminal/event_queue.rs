@@ -9,13 +9,11 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use crossterm::event::Event;
-use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH, SIGXFSZ};
-use signal_hook::iterator::Signals;
 
 use super::input_reader::{DecodedInput, EscapeTimeout, TerminalClosed, TerminalInputReader};
-use super::job_control::has_job_control;
 use super::paste_detection::DetectedPaste;
 use super::replies::TerminalReply;
+use super::signals::SignalForwarder;
 
 /// Something that has happened to the terminal: input, a signal, or its loss.
 pub enum TerminalEvent {
@@ -44,6 +42,7 @@ pub struct TerminalEventQueue {
     replayed_keys: VecDeque<Event>,
     queue: Receiver<TerminalEvent>,
     reader_lock: Arc<InputReaderLock>,
+    signals: SignalForwarder,
 }
 
 /// The longest that the reader thread goes without checking whether it is paused.
@@ -53,15 +52,11 @@ impl TerminalEventQueue {
     pub fn start(escape_timeout: EscapeTimeout) -> io::Result<Self> {
         let (sender, queue) = mpsc::channel();
         let reader_lock = Arc::<InputReaderLock>::default();
-        // Catching SIGXFSZ turns a full quota into an error that saving can report.
-        let signals =
-            Signals::new([SIGHUP, SIGTERM, SIGINT, SIGQUIT, SIGTSTP, SIGCONT, SIGWINCH, SIGXFSZ])?;
-        let (to_main, thread_lock) = (sender.clone(), Arc::clone(&reader_lock));
-        let input = TerminalInputReader::new(escape_timeout);
-        thread::Builder::new().spawn(move || read_keys(input, &to_main, &thread_lock))?;
+        let signals = SignalForwarder::start(sender.clone())?;
         let thread_lock = Arc::clone(&reader_lock);
-        thread::Builder::new().spawn(move || forward_signals(signals, &sender, &thread_lock))?;
-        Ok(Self { replayed_keys: VecDeque::new(), queue, reader_lock })
+        let input = TerminalInputReader::new(escape_timeout);
+        thread::Builder::new().spawn(move || read_keys(input, &sender, &thread_lock))?;
+        Ok(Self { replayed_keys: VecDeque::new(), queue, reader_lock, signals })
     }
 
     pub fn wait(&mut self, deadline: Instant) -> Option<TerminalEvent> {
@@ -77,12 +72,11 @@ impl TerminalEventQueue {
     /// Runs `guest` while the reader thread leaves the keyboard alone.
     pub fn without_reading<T>(&self, guest: impl FnOnce() -> T) -> T {
         self.reader_lock.is_paused.store(true, Ordering::SeqCst);
-        // The reader may be in the middle of a long paste, so the wait has a limit.
-        let start = Instant::now();
-        while self.reader_lock.reading.try_lock().is_err() && start.elapsed() < 2 * READ_TIME {
-            thread::sleep(Duration::from_millis(2));
-        }
+        // Wait for the read that is in progress, or it could take a key that is meant for `guest`.
+        drop(self.reader_lock.reading.lock());
+        self.signals.set_lent(true);
         let result = guest();
+        self.signals.set_lent(false);
         self.reader_lock.is_paused.store(false, Ordering::SeqCst);
         result
     }
@@ -125,31 +119,4 @@ fn read_events(input: &mut TerminalInputReader) -> Vec<TerminalEvent> {
         return [TerminalEvent::DetectedPaste(paste)].into_iter().chain(last).collect();
     }
     paste.keys().map(TerminalEvent::Input).chain(last).collect()
-}
-
-fn forward_signals(
-    mut signals: Signals,
-    to_main: &Sender<TerminalEvent>,
-    reader_lock: &InputReaderLock,
-) {
-    for number in &mut signals {
-        let has_guest = reader_lock.is_paused.load(Ordering::SeqCst);
-        _ = to_main.send(match number {
-            SIGHUP => TerminalEvent::HangUp,
-            // The user's editor was suspended, and the shell is waiting for us to stop too.
-            // Without job control, the system does not stop the editor, and we must not stop.
-            SIGTSTP if has_guest => {
-                if has_job_control() {
-                    _ = signal_hook::low_level::emulate_default_handler(SIGTSTP);
-                }
-                continue;
-            }
-            SIGTSTP => TerminalEvent::Suspend,
-            SIGINT | SIGQUIT | SIGCONT if has_guest => continue,
-            SIGXFSZ => continue,
-            SIGWINCH => TerminalEvent::Resize,
-            SIGCONT => TerminalEvent::Continue,
-            _ => TerminalEvent::Terminate(number),
-        });
-    }
 }

@@ -9,6 +9,7 @@ mod job_control;
 mod paste_detection;
 mod pixel_image;
 mod replies;
+mod signals;
 mod slow_link_pacing;
 
 use std::io::{self, Write};
