@@ -83,13 +83,6 @@ impl<'a> DrawContext<'a> {
         Self { has_focus, ..self.clone() }
     }
 
-    /// What the program will do next.
-    pub fn explanation(&self, is_listing: bool) -> String {
-        let explainer = self.session.explainer();
-        let effect = if is_listing { explainer.next_effect() } else { explainer.line_effect() };
-        self.formatter.effect(effect)
-    }
-
     /// Whether the next line will read this value.
     pub fn is_about_to_be_read(&self, place: ValueLocation) -> bool {
         match (place, place.span()) {

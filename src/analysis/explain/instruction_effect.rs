@@ -21,7 +21,9 @@ pub enum InstructionEffect {
         taken: bool,
         reason: ExplanationText,
     },
-    /// Anything else, such as a jump, a system call or a fault.
+    /// It raises a fault, which has this title.
+    Fault(String),
+    /// Anything else, such as a jump or a system call.
     Other(ExplanationText),
 }
 
@@ -53,6 +55,7 @@ impl InstructionEffect {
             Self::Store { place, value } => phrase![place, " ← ", value],
             Self::Branch { taken: true, reason } => phrase!["taken, because ", reason],
             Self::Branch { taken: false, reason } => phrase!["not taken, because ", reason],
+            Self::Fault(title) => phrase!["fault: ", title],
             Self::Other(phrase) => phrase,
         }
     }

@@ -33,7 +33,7 @@ pub fn effect(explainer: MachineExplainer<'_>) -> InstructionEffect {
     }
     let (mut after, mut taken) = (machine.clone(), BranchTakenObserver(false));
     if let MachineStop::Fault(fault) = after.run(1, &mut taken, &mut NullWorld) {
-        return Other(phrase!["fault: ", explainer.fault(fault).title]);
+        return InstructionEffect::Fault(explainer.fault(fault).title);
     }
     let Some(i) = &machine.instruction_at(machine.pc()) else {
         return Other("the program ends here".into());

@@ -8,10 +8,12 @@ mod spacing;
 use std::collections::HashMap;
 
 use ratatui::layout::{Position, Rect};
+use ratatui::style::Style;
 
 use self::rows::{SourcePaneColumns, SourcePaneRow};
 use self::spacing::SourceLineWidths;
 use super::Pane;
+use crate::analysis::explain::InstructionEffect;
 use crate::debug::formatting::spim_listing;
 use crate::debug::{DebugError, DebugSession, PauseReason};
 use crate::isa::Address;
@@ -22,6 +24,9 @@ use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, plain, span, wrap};
 use crate::tui::widgets::{KeyHint, PaneCursorMove, PaneTitle, default_hints};
+
+/// The lines of source that the pane shows on a screen of 24 rows or more.
+pub const MIN_SOURCE_ROWS: usize = 6;
 
 /// The pane that shows the program. Its items are the lines of one file, or in the listing the
 /// instructions of the whole program.
@@ -192,6 +197,24 @@ impl SourceTextPane {
         }
     }
 
+    /// What the program will do next. If that line is not shown, the text says which line it is.
+    fn explanation(&self, context: &DrawContext<'_>, is_next_shown: bool) -> (String, Style) {
+        if context.status.is_running_fast {
+            return (String::new(), theme::GOOD);
+        } else if context.session.ending().is_some() {
+            return ("the program has ended".into(), theme::GOOD);
+        }
+        let explainer = context.session.explainer();
+        let effect =
+            if self.is_listing() { explainer.next_effect() } else { explainer.line_effect() };
+        let is_fault = matches!(effect, InstructionEffect::Fault(_));
+        let mut text = context.formatter.effect(effect);
+        if !is_next_shown {
+            text = format!("{}: {text}", context.formatter.line(context.machine.pc()));
+        }
+        (text, if is_fault { theme::ERROR } else { theme::GOOD })
+    }
+
     /// The rows from the top of the pane on, each with its item.
     fn visible(&self, session: &DebugSession, area: Rect) -> Vec<(usize, SourcePaneRow)> {
         let items = self.top..self.length(session);
@@ -268,18 +291,18 @@ impl Pane for SourceTextPane {
         let (session, last) = (context.session, code_rows(canvas.area));
         let mut rows = self.visible(session, canvas.area);
         let columns = (!self.is_listing()).then(|| self.columns(session, canvas.area));
-        let next = match session.ending() {
-            _ if context.status.is_running_fast => String::new(),
-            Some(_) => "the program has ended".into(),
-            None => context.explanation(self.is_listing()),
-        };
-        let style = if next.starts_with("fault") { theme::ERROR } else { theme::GOOD };
+        let is_next_shown = rows.iter().any(|(_, row)| row.is_next(session));
+        let (next, style) = self.explanation(context, is_next_shown);
         // A long explanation also takes the last row of code, unless that row is needed.
         let is_spare =
             |(item, row): &(usize, SourcePaneRow)| *item > self.cursor && !row.is_next(session);
         let mut lines = wrap(&next, canvas.width().saturating_sub(1));
         let has_report = matches!(session.pause(), PauseReason::Fault(_) | PauseReason::Finding(_));
-        if lines.len() > 1 && last > 4 && !has_report && rows.get(last - 1).is_none_or(is_spare) {
+        if lines.len() > 1
+            && last > MIN_SOURCE_ROWS
+            && !has_report
+            && rows.get(last - 1).is_none_or(is_spare)
+        {
             rows.truncate(last - 1);
             canvas.line(last - 1, &[plain(" "), span(lines.remove(0), style)]);
         }
