@@ -1,9 +1,12 @@
-//! Counts how often parts of the screen move while a program is stepped.
+//! Tests that the screen stays calm: its parts seldom move, and the source stays in view.
 
 use std::collections::HashMap;
 
+use proptest::prelude::*;
+
 use super::tests::TestScreen;
 use crate::project::EXAMPLES;
+use crate::testing::seeded;
 
 /// A loop that uses both a variable and the stack.
 const DATA_AND_STACK: &str = ".data\ntotal: .word 0\n.text\nmain: li $t0, 0
@@ -89,4 +92,31 @@ fn the_screen_stays_still_while_a_program_is_stepped() {
         }
     }
     assert!(worst.iter().all(|count| *count <= 3), "{worst:?}");
+}
+
+/// It prints many lines, makes a mistake that pauses the run, and then has a fault.
+const LONG_REPORTS: &str = ".data\nscores: .word 72, 85, 90\ncount: .word 3\n.text\nmain: la $s0, scores
+    lw $s1, count\nagain: lw $a0, ($s0)\nli $v0, 1\nsyscall\nli $a0, 10\nli $v0, 11\nsyscall\nsyscall
+    addiu $s0, $s0, 4\naddiu $s1, $s1, -1\nbgez $s1, again\nla $t0, scores\nlw $a0, 1($t0)\njr $ra";
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn the_source_keeps_six_lines_at_80_by_24(
+        source in prop::sample::select(vec!["factorial", "sort", LONG_REPORTS, LONG_REPORTS]),
+        keys in "[snorrrVVyyYuPt\t\t\x1b↑↓]{1,30}",
+    ) {
+        let mut screen = TestScreen::new(source, 80, 24);
+        for key in keys.chars() {
+            screen.press(&key.to_string());
+            let borders = ScreenPositions::of(&screen).borders;
+            // One row of the pane is the explanation.
+            let lines = borders[1].1 - borders[0].1 - 2;
+            prop_assert!(lines >= 6 && screen.text().contains("┌ Text"), "\n{}", screen.text());
+            if screen.session().pending_input().is_some() {
+                screen.press("4\n");
+            }
+        }
+    }
 }

@@ -150,7 +150,9 @@ fn a_lab_can_limit_hints_to_the_line_or_switch_them_off() {
     assert!(folder.run("hint --timeout 100 --show-fix").out.contains(" + "));
     folder.write("tests.toml", lab(""));
     assert!(folder.run("test").out.contains("tspim hint"));
-    for ran in [folder.run("hint --timeout 100 --show-fix"), hint(&folder, "best mark: 91", "--show-fix")] {
+    for ran in
+        [folder.run("hint --timeout 100 --show-fix"), hint(&folder, "best mark: 91", "--show-fix")]
+    {
         assert!(ran.out.contains("a.s:10") && ran.out.contains("does not allow"), "{}", ran.out);
         assert!(!ran.out.contains(" + "), "{}", ran.out);
     }

@@ -99,7 +99,12 @@ impl FaultReportBox {
             Some(_) => "Exception",
         };
         let title = span(format!("{kind} at {}", self.position), theme::ERROR);
-        let area = canvas.frame(&[title], theme::FAINT).area.inner(Margin::new(1, 0));
-        canvas.at(area).lines(0, self.lines(area.width.into()).chunks(1));
+        let mut canvas = canvas.frame(&[title], theme::FAINT);
+        let area = canvas.area.inner(Margin::new(1, 0));
+        let lines = self.lines(area.width.into());
+        if lines.len() > canvas.height() {
+            canvas.caption("z shows more");
+        }
+        canvas.at(area).lines(0, lines.chunks(1));
     }
 }

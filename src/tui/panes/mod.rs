@@ -20,6 +20,7 @@ pub use build_errors::BuildErrorsPane;
 pub use fault_report::FaultReportBox;
 pub use memory::find_in_memory;
 pub use message_log::MessageLog;
+pub use source::MIN_SOURCE_ROWS;
 pub use views::resize_bitmap;
 
 use super::action::UiAction;

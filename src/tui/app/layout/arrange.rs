@@ -5,22 +5,19 @@ use ratatui::layout::{Margin, Rect, Size};
 
 use super::row_allocation::{PaneHeightRequest, PaneOrReport, allocate_rows};
 use super::{PaneLayout, ScreenAreas};
-use crate::tui::app::navigation::{MEMORY_TABS, PaneFocus};
+use crate::tui::app::navigation::PaneFocus;
 use crate::tui::draw_context::DrawContext;
-use crate::tui::panes::{AllPanes, FaultReportBox, PaneId};
+use crate::tui::panes::{AllPanes, FaultReportBox, MIN_SOURCE_ROWS, PaneId};
 
 /// The width of a memory pane at 80×24. It is never made narrower to fit in another pane.
 const MEMORY_WIDTH: u16 = 52;
 /// The narrowest left column that has a view beside the text, rather than under it.
 const VIEW_BESIDE: u16 = 110;
 
-/// The rows of the text pane on a screen of 24 rows or more: six lines and their explanation.
-const MIN_TEXT_ROWS: u16 = 7;
-
-/// The fewest rows that the text pane may have in a column of this height.
-fn min_text_rows(height: u16) -> u16 {
-    height.saturating_sub(13).clamp(3, MIN_TEXT_ROWS).min(height.saturating_sub(2))
-}
+/// The rows of the text pane on a screen of 24 rows or more: the source and one explanation.
+const MIN_TEXT_ROWS: u16 = MIN_SOURCE_ROWS as u16 + 1;
+/// The rows that a memory pane needs under the text: two rows and a border.
+const MIN_MEMORY_HEIGHT: u16 = 3;
 
 /// Splits `rows` rows of content off the bottom of `area`. The two parts share a border.
 fn split_bottom(area: &mut Rect, rows: u16) -> Rect {
@@ -46,7 +43,7 @@ pub struct PaneLayoutInput<'a> {
 
 impl PaneLayoutInput<'_> {
     pub fn arrange(&self) -> PaneLayout {
-        let mut layout = PaneLayout { slots: Vec::new(), tabs: MEMORY_TABS.into() };
+        let mut layout = PaneLayout::empty();
         let Some(areas) = ScreenAreas::new(self.context.status.size) else { return layout };
         let is_playing = self.context.debugger.run_control().runs_freely()
             && self.context.status.slow_rate.is_none();
@@ -56,19 +53,38 @@ impl PaneLayoutInput<'_> {
                 self.lay_out_game(picture, areas, &mut layout)
             }
             (_, Some(pane)) => self.lay_out_zoomed(pane, areas.body, &mut layout),
-            (None, None) => {
-                let mut body = areas.body;
-                let bottom = self.split_off_tree_or_chain(&mut body);
-                self.lay_out_normal(body, &mut layout);
-                layout.slots.extend(bottom);
-            }
-        }
-        // If the report leaves no room for the focused pane, the report is left out.
-        let focus = self.focus.pane();
-        if self.report.is_some() && focus != PaneId::Text && layout.inside(focus).is_none() {
-            return PaneLayoutInput { report: None, ..*self }.arrange();
+            (None, None) => return self.best_normal_layout(areas.body),
         }
         layout
+    }
+
+    /// The text and the focused pane are always shown. If there is no room for everything, the tree
+    /// or the chain is left out first, and then the report.
+    fn best_normal_layout(&self, body: Rect) -> PaneLayout {
+        let mut layout = PaneLayout::empty();
+        for report in [self.report, None] {
+            for lower_pane in [self.tree_or_chain(), None] {
+                layout = PaneLayoutInput { report, ..*self }.normal_layout(body, lower_pane);
+                let is_report_cut = report.is_some_and(|report| {
+                    layout.report().is_none_or(|area| area.height < report.height(area.width) + 2)
+                });
+                let has_focused_pane = layout.inside(self.focus.pane()).is_some();
+                if has_focused_pane && !(is_report_cut && lower_pane.is_some()) {
+                    return layout;
+                }
+            }
+        }
+        layout
+    }
+
+    /// The fewest rows that the text pane may have.
+    fn min_text_rows(&self) -> u16 {
+        self.context.status.size.height.saturating_sub(17).clamp(3, MIN_TEXT_ROWS)
+    }
+
+    /// The most rows that a pane in `area` can have, if it leaves the text pane its minimum.
+    fn rows_under_text(&self, area: Rect) -> u16 {
+        area.height.saturating_sub(self.min_text_rows() + 3)
     }
 
     /// The tree and the chain of `y` share one area. Unless the tree has the focus, the chain has it.
@@ -79,12 +95,12 @@ impl PaneLayoutInput<'_> {
         })
     }
 
-    fn split_off_tree_or_chain(&self, body: &mut Rect) -> Option<(PaneOrReport, Rect)> {
-        let pane = self.tree_or_chain()?;
-        let rows =
-            if pane == PaneId::Run { body.height * 2 / 5 } else { (body.height / 4).clamp(4, 8) };
-        let rows = rows.saturating_add_signed(self.focus.extra(pane)).clamp(2, body.height - 7);
-        Some((PaneOrReport::Pane(pane), split_bottom(body, rows)))
+    /// The rows of the tree or the chain. They leave room for the text and some memory.
+    fn lower_pane_rows(&self, pane: PaneId, body: Rect) -> u16 {
+        let wanted =
+            if pane == PaneId::Run { body.height * 2 / 5 } else { (body.height / 4).min(8) };
+        let rows = wanted.min(self.rows_under_text(body) - MIN_MEMORY_HEIGHT).max(4);
+        rows.saturating_add_signed(self.focus.extra(pane)).clamp(2, body.height - 7)
     }
 
     fn has_view(&self) -> bool {
@@ -128,7 +144,11 @@ impl PaneLayoutInput<'_> {
         let is_reading = self.context.session.pending_input().is_some();
         let has_console = pane != PaneId::Console && is_reading;
         let console = has_console.then(|| split_bottom(&mut body, 2));
+        let report = if pane == PaneId::Text { self.report } else { None };
+        let report = report.map(|report| report.height(body.width).min(body.height - 4));
+        let report = report.map(|rows| (PaneOrReport::Report, split_bottom(&mut body, rows)));
         layout.slots.push((PaneOrReport::Pane(pane), body));
+        layout.slots.extend(report);
         layout.slots.extend(console.map(|area| (PaneOrReport::Pane(PaneId::Console), area)));
     }
 
@@ -141,28 +161,37 @@ impl PaneLayoutInput<'_> {
         PaneHeightRequest { slot: PaneOrReport::Pane(pane), rows, extra: self.focus.extra(pane) }
     }
 
-    fn lay_out_normal(&self, body: Rect, layout: &mut PaneLayout) {
+    /// `lower_pane` is the tree or the chain, which goes across the bottom of the screen.
+    fn normal_layout(&self, mut body: Rect, lower_pane: Option<PaneId>) -> PaneLayout {
+        let mut layout = PaneLayout::empty();
+        let lower = lower_pane.map(|pane| {
+            let rows = self.lower_pane_rows(pane, body);
+            (PaneOrReport::Pane(pane), split_bottom(&mut body, rows))
+        });
         let width = self.panes.registers.width(body.as_size());
         let width = width.saturating_add_signed(2 * self.focus.extra(PaneId::Registers));
         let width = width.clamp(16, body.width - 24);
-        // A report that would leave no room for the text goes across the whole screen.
-        let mut left = body;
-        let is_long =
-            |report: &&FaultReportBox| report.height(body.width - width) + 6 > body.height;
-        let across = self.report.filter(is_long).map(|report| report.height(body.width));
-        let across = across.map(|rows| (PaneOrReport::Report, split_bottom(&mut left, rows)));
+        // A report that would leave no room for the text and some memory goes across the screen.
+        let (mut left, mut across, room) = (body, None, self.rows_under_text(body));
+        if let Some(report) = self.report
+            && report.height(body.width - width) + MIN_MEMORY_HEIGHT > room
+        {
+            let rows = report.height(body.width).min(room);
+            across = Some((PaneOrReport::Report, split_bottom(&mut left, rows)));
+        }
 
         let right = split_right(&mut left, width);
-        let right = self.right_column(right, layout);
+        let right = self.right_column(right, &mut layout);
         let spare = left.width.saturating_sub(self.panes.text.preferred_width(self.context));
         let mut middle = Vec::new();
         let has_middle = spare >= MEMORY_WIDTH && left.height >= 26 && !self.has_view();
         if has_middle {
             let area = split_right(&mut left, MEMORY_WIDTH + (spare - MEMORY_WIDTH) / 3);
-            middle = self.memory_column(area, layout);
+            middle = self.memory_column(area, &mut layout);
         }
-        self.left_column(left, !has_middle, across.is_none(), layout);
-        layout.slots.extend(middle.into_iter().chain(right).chain(across));
+        self.left_column(left, !has_middle, across.is_none(), &mut layout);
+        layout.slots.extend(middle.into_iter().chain(right).chain(across).chain(lower));
+        layout
     }
 
     /// The registers and the pinned values. The calls get the rows that those do not need.
@@ -216,14 +245,14 @@ impl PaneLayoutInput<'_> {
         let (DrawContext { session, status, .. }, height) = (self.context, area.height);
         let all = self.rows_wanted(PaneId::Console, area);
         let latest = self.panes.console.latest_rows(self.context, area.width - 2) as u16;
-        let most = height.saturating_sub(min_text_rows(height) + 3).max(1);
+        let most = self.rows_under_text(area).max(1);
         let rows = match session.pending_input() {
             Some(_) => [latest.min(most), latest.max(4).min(most), height / 3, all],
             None if status.is_running_fast
                 || session.ending().is_some() && self.tree_or_chain().is_none()
                 || self.focus.pane() == PaneId::Console =>
             {
-                [2, latest.max(4).min(height / 2), height / 3, all]
+                [2.min(most), latest.max(4).min(height / 2), height / 3, all]
             }
             None => [1, 2, height / 6, all],
         };
@@ -247,7 +276,7 @@ impl PaneLayoutInput<'_> {
         let most = if is_beside {
             height.saturating_sub(8)
         } else {
-            (height * 3 / 5).min(height.saturating_sub(min_text_rows(height) + 3))
+            (height * 3 / 5).min(self.rows_under_text(area))
         };
         let picture = self.picture_in(Rect::ZERO).map(|picture| picture.height);
         let picture = picture.filter(|rows| has_view && *rows <= most).unwrap_or(0).max(3);
@@ -270,16 +299,10 @@ impl PaneLayoutInput<'_> {
 
         let lines = if is_beside { height } else { self.rows_wanted(PaneId::Text, area) };
         let fair = if view.is_some() { height / 4 } else { height / 2 };
-        let least = if is_beside { picture } else { min_text_rows(height) };
-        // Above the tree there is little room, and the source needs it more than the console does.
-        let least = least.max(self.tree_or_chain().map_or(0, |_| height.saturating_sub(5).min(7)));
-        let text = [least.min(height.saturating_sub(2)), fair, fair, lines];
+        let least = if is_beside { picture } else { self.min_text_rows() };
+        let least = least.min(height.saturating_sub(2));
         // With a report, the values that it mentions matter more than more lines of text.
-        let text = if self.report.is_some() {
-            [text[0].min(3), min_text_rows(height).max(5), fair, lines]
-        } else {
-            text
-        };
+        let text = [least, if self.report.is_some() { least } else { fair }, fair, lines];
         let text = Some(self.row_request(PaneId::Text, text.map(|rows| rows.min(lines.max(3)))));
         let delayed_text =
             if report.is_some() { text } else { text.map(PaneHeightRequest::with_delayed_share) };

@@ -8,6 +8,7 @@ use ratatui::layout::{Margin, Position, Rect, Size};
 pub use arrange::PaneLayoutInput;
 pub use row_allocation::PaneOrReport;
 
+use super::navigation::MEMORY_TABS;
 use crate::tui::panes::PaneId;
 
 pub const MIN_SCREEN_SIZE: Size = Size::new(60, 16);
@@ -38,7 +39,7 @@ impl ScreenAreas {
 }
 
 /// The positions of the panes within the body.
-#[derive(Default, PartialEq)]
+#[derive(PartialEq)]
 pub struct PaneLayout {
     /// Each area with its border, in drawing order. A pane shares its last row with the next.
     pub slots: Vec<(PaneOrReport, Rect)>,
@@ -47,6 +48,14 @@ pub struct PaneLayout {
 }
 
 impl PaneLayout {
+    fn empty() -> Self {
+        Self { slots: Vec::new(), tabs: MEMORY_TABS.into() }
+    }
+
+    fn report(&self) -> Option<Rect> {
+        self.slots.iter().find(|(slot, _)| *slot == PaneOrReport::Report).map(|(_, area)| *area)
+    }
+
     pub fn panes(&self) -> impl DoubleEndedIterator<Item = (PaneId, Rect)> {
         self.slots.iter().filter_map(|(slot, area)| match slot {
             PaneOrReport::Pane(pane) => Some((*pane, *area)),
