@@ -169,7 +169,8 @@ impl DebuggerRepl {
             BreakpointsRestored(count) if self.is_verbose() => {
                 self.print_line(&format!("Restored {count} from last time: see `list`."))
             }
-            Confirmation(_) | BreakpointsRestored(_) | ProgramReplaced => {}
+            Confirmation(_) | BreakpointsRestored(_) | ProgramReplaced | DeviceViewRequested(_) => {
+            }
             Pinned => self.print_line(&pinned_lines(&self.debugger).pop().unwrap_or_default()),
             ModelOpened => self.print_line("It is counting; `stats` shows the figures."),
             InstructionStepped(at) => {

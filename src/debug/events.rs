@@ -1,6 +1,7 @@
 //! What the debugger tells its front end.
 
 use super::LocationValueHistory;
+use super::program_io::DeviceViewRequest;
 use crate::isa::Address;
 use crate::machine::OutputStream;
 
@@ -26,6 +27,7 @@ pub enum DebuggerEvent {
     Pinned,
     /// The profile, the caches or the pipeline model has started to count.
     ModelOpened,
+    DeviceViewRequested(DeviceViewRequest),
     /// The text segment has been written to a file, as this sentence says.
     TextDumped(String),
     /// A `step` command has executed this instruction. Its output, if any, follows.

@@ -45,7 +45,7 @@ pub use why::{WhyChain, WhyChainRow, WhyQuestion};
 use self::formatting::{PinsAndShapes, ShapesByName, ValueFormatter};
 use self::lab_tests::LabTestsAndOpenTest;
 use self::load_state::{ProgramLoadState, load_summary};
-use self::program_io::{BitmapAndLabSimSetup, QueuedProgramInput};
+use self::program_io::QueuedProgramInput;
 use self::run_control::TreeOrHistoryQuery;
 use self::why::WhyChainAndSearch;
 use crate::analysis::PerformanceModelKind;
@@ -65,7 +65,6 @@ pub struct Debugger {
     pub breakpoint_table: BreakpointTable,
     pub display_prefs: PinsAndShapes,
     pub input_queue: QueuedProgramInput,
-    pub peripherals: BitmapAndLabSimSetup,
     pub lab_tests: LabTestsAndOpenTest,
     /// The speed limit and the settings of the performance models.
     pub view_options: ToolViewOptions,
@@ -205,9 +204,11 @@ impl Debugger {
         if let Err(error) = self.display_prefs.restore(self.state_file(PinsAndShapes::KIND)) {
             self.warn(format!("The saved pins and shapes were not read: {error}."));
         }
-        self.view_options = self.configured_options().views;
-        self.peripherals = BitmapAndLabSimSetup::default();
         self.reload();
+        self.view_options = self.requested_views();
+        if let Ok(session) = self.load_state.session_mut() {
+            session.reset_models(&self.open_models, &self.view_options.config());
+        }
         self.input_queue.forget_last_run();
         self.events.extend(self.breakpoint_table.count().map(DebuggerEvent::BreakpointsRestored));
     }
@@ -228,6 +229,15 @@ impl Debugger {
         self.project.options().unwrap_or_else(|_| self.project.flags.clone())
     }
 
+    /// The views that the command line, `tspim.toml` and a `# tspim:` comment ask for.
+    pub fn requested_views(&self) -> ToolViewOptions {
+        let options = self.configured_options();
+        match self.sources() {
+            Some(sources) => options.views.with_source_comment(sources),
+            None => options.views,
+        }
+    }
+
     /// Assembles the program again and starts a new run. The breakpoints are kept.
     pub fn reload(&mut self) {
         self.next_load_replaces = false;
@@ -243,8 +253,6 @@ impl Debugger {
         self.events.push(DebuggerEvent::Loaded);
         let Ok(session) = self.load_state.session() else { return };
 
-        let configured = self.configured_options().views;
-        self.peripherals.load(session.program(), configured, &mut self.view_options);
         let mut warnings = Vec::new();
         if self.policy.warns_about_portability {
             warnings.extend(portability::load_warnings(&session.build));

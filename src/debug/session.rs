@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::cached_static_analysis::CachedStaticAnalysis;
 use super::formatting::ValueFormatter;
-use super::program_io::ConsoleBuffer;
+use super::program_io::{ConsoleBuffer, read_detection};
 use super::replay::checkpoints::RewindableState;
 use super::replay::journal::JournalEntry;
 use super::replay::timeline::ExecutionTimeline;
@@ -30,7 +30,7 @@ use crate::project::RunnableProgram;
 
 /// One run of a program: its recorded history, and its state at the current step.
 ///
-/// [`RunCommandExecutor`](super::RunControl) moves it from one step to another.
+/// [`RunCommandExecutor`](super::RunCommandExecutor) moves it from one step to another.
 pub struct DebugSession {
     pub build: RunnableProgram,
     pub(super) state: RewindableState,
@@ -50,6 +50,7 @@ pub struct DebugSession {
     pub(super) tree: Option<RunTree>,
     line_values: Option<SourceLineAnnotations>,
     code: OnceCell<Rc<CachedStaticAnalysis>>,
+    mentions_keyboard: bool,
 }
 
 impl DebugSession {
@@ -77,6 +78,7 @@ impl DebugSession {
             tree: None,
             line_values: None,
             code: OnceCell::new(),
+            mentions_keyboard: read_detection::mentions_keyboard(&build.program),
             build,
             state,
         }
@@ -300,6 +302,11 @@ impl DebugSession {
     pub fn provide_input(&mut self, reply: WorldReply) {
         self.timeline.live_io.pending_input = None;
         self.timeline.live_io.user_reply = Some(reply);
+    }
+
+    /// Whether the program has read the memory-mapped keyboard, or seems likely to.
+    pub fn has_keyboard(&self) -> bool {
+        self.mentions_keyboard || self.machine().uses_keyboard()
     }
 
     /// Queues keys that the user has typed for the memory-mapped console.

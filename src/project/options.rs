@@ -14,7 +14,7 @@ use crate::analysis::{
 use crate::dialect::{Dialect, MemoryConfiguration, MemoryMap};
 use crate::host::{FileAccessLevel, FileQuota};
 use crate::isa::Endian;
-use crate::program::Program;
+use crate::program::{Program, SourceFiles};
 
 /// All the options that a user can set.
 #[derive(Args, Clone, Debug, Default)]
@@ -308,10 +308,7 @@ impl ToolViewOptions {
 
     /// Whether these options, or else the program's comments, put a bitmap at the devices' address.
     pub fn has_bitmap_at(&self, devices: u32, program: &Program) -> bool {
-        let mut options = self.clone();
-        if let (None, Some((_, file))) = (options.bitmap, program.sources.iter().next()) {
-            options.apply_source_comment(file.text());
-        }
+        let options = self.clone().with_source_comment(&program.sources);
         let base = match options.bitmap {
             Some(_) => options.bitmap_base,
             None => BitmapCommentSettings::from_program(program)
@@ -320,13 +317,18 @@ impl ToolViewOptions {
         base.is_some_and(|base| base == "mmio" || base.to_lowercase() == format!("{devices:#x}"))
     }
 
-    /// Applies the options that a program gives in a comment, such as `# tspim: --bitmap 32x16`.
-    pub fn apply_source_comment(&mut self, source: &str) {
+    /// Adds the options that a program gives in a comment, such as `# tspim: --bitmap 32x16`. They
+    /// are ignored if a bitmap has already been chosen.
+    pub fn with_source_comment(self, sources: &SourceFiles) -> Self {
         const LINES_READ: usize = 20;
-        let hint =
+        let source = sources.iter().next().map_or("", |(_, file)| file.text());
+        let comment =
             source.lines().take(LINES_READ).find_map(|line| line.trim().strip_prefix("# tspim:"));
-        if let Some(Ok(options)) = hint.map(|flags| UserOptions::parse(flags.split_whitespace())) {
-            *self = UserOptions { views: self.clone(), ..UserOptions::default() }.or(options).views;
+        match comment.map(|flags| UserOptions::parse(flags.split_whitespace())) {
+            Some(Ok(options)) if self.bitmap.is_none() => {
+                UserOptions { views: self, ..UserOptions::default() }.or(options).views
+            }
+            _ => self,
         }
     }
 }

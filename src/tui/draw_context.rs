@@ -1,10 +1,12 @@
 //! The read-only state that every pane is drawn from.
 
+use std::rc::Rc;
 use std::time::Duration;
 
 use ratatui::layout::Size;
 use ratatui::text::Span;
 
+use super::device_views::DeviceViewSettings;
 use super::terminal::TerminalCapabilities;
 use super::theme;
 use super::widgets::canvas::{plain, span};
@@ -17,10 +19,11 @@ use crate::isa::{AccessWidth, Address, FReg, Reg, RegSet, Register};
 use crate::machine::{Machine, MemoryRange};
 
 /// A few facts about the screen and the run that the panes need.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct ScreenAndRunStatus {
     pub size: Size,
     pub capabilities: TerminalCapabilities,
+    pub devices: Rc<DeviceViewSettings>,
     /// The program is running too fast for marks on changed values to be useful.
     pub is_running_fast: bool,
     /// Instructions a second, during a slow run.
@@ -57,7 +60,7 @@ pub struct DrawContext<'a> {
 
 impl<'a> DrawContext<'a> {
     /// `None` unless a program is loaded.
-    pub fn new(debugger: &'a Debugger, status: ScreenAndRunStatus) -> Option<Self> {
+    pub fn new(debugger: &'a Debugger, status: &ScreenAndRunStatus) -> Option<Self> {
         let session = debugger.session()?;
         let machine = session.machine();
         let mut context = Self {
@@ -65,7 +68,7 @@ impl<'a> DrawContext<'a> {
             session,
             machine,
             formatter: debugger.formatter().ok()?,
-            status,
+            status: status.clone(),
             has_focus: false,
             typed: None,
             registers_read: Vec::new(),
@@ -95,7 +98,7 @@ impl<'a> DrawContext<'a> {
 
     /// The bitmap display, if it is open.
     pub fn bitmap(&self) -> Option<Result<ResolvedBitmapSettings, DebugError>> {
-        self.debugger.peripherals.bitmap.resolve(self.formatter)
+        self.status.devices.bitmap().resolve(self.formatter)
     }
 
     /// Whether to mark a value as changed by the last step or run.

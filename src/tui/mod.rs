@@ -9,6 +9,7 @@ mod terminal;
 mod theme;
 mod widgets;
 
+mod device_views;
 mod syntax_highlight;
 mod unsaved_text;
 mod word_format;

@@ -29,7 +29,7 @@ pub use run_setup::{MACHINE_SWITCHES, parse_program_arguments, quoted_program_ar
 use self::command_line::CommandArguments;
 use self::run_setup::BooleanMachineOption;
 use super::formatting::ArrayShape;
-use super::program_io::BitmapSettings;
+use super::program_io::DeviceViewRequest;
 use super::tree::RunTreeExpander;
 use super::{DebugError, DebugRunCommand, Debugger, ValueLocation, WatchTrigger, WhyQuestion, why};
 use crate::analysis::{CacheConfig, Check, PerformanceModelKind, PipelineConfig};
@@ -84,10 +84,7 @@ pub enum DebugCommand {
         data: Option<CacheConfig>,
     },
     ConfigurePipeline(PipelineConfig),
-    /// Opens the bitmap display. The settings that are `None` stay as they are.
-    OpenBitmap(BitmapSettings),
-    CloseBitmap,
-    ShowLabSim(bool),
+    DeviceView(DeviceViewRequest),
 }
 
 impl DebugCommand {
@@ -122,9 +119,7 @@ impl DebugCommand {
                 tool_views::configure_caches(debugger, instructions, data)
             }
             Self::ConfigurePipeline(config) => tool_views::configure_pipeline(debugger, config),
-            Self::OpenBitmap(changes) => tool_views::open_bitmap(debugger, changes)?,
-            Self::CloseBitmap => debugger.peripherals.bitmap.display = None,
-            Self::ShowLabSim(is_shown) => debugger.peripherals.show_lab_sim(is_shown),
+            Self::DeviceView(request) => tool_views::request_device_view(debugger, request)?,
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use crate::analysis::{
     BranchStage, CacheConfig, PerformanceModelKind, PerformanceModelSettings, PipelineConfig,
     PredictionScheme,
 };
-use crate::debug::program_io::BitmapSettings;
+use crate::debug::program_io::{BitmapSettings, DeviceViewRequest};
 use crate::debug::{DebugError, DebugRunCommand, Debugger, DebuggerEvent};
 
 /// Opens or closes a performance model.
@@ -111,27 +111,29 @@ pub fn stats(debugger: &mut Debugger, _: CommandArguments<'_>) -> DebugCommandRe
 
 pub fn bitmap(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     if arguments.text == "off" {
-        return DebugCommand::CloseBitmap.execute(debugger);
+        return request_device_view(debugger, DeviceViewRequest::CloseBitmap);
     }
     let mut words = arguments.text.splitn(3, ' ').filter(|word| !word.is_empty());
     let mut size = || words.next().map(str::parse).transpose().map_err(|_| arguments.usage_error());
     let (display, unit) = (size()?, size()?);
-    open_bitmap(debugger, BitmapSettings { display, unit, base: words.next().map(String::from) })
+    let settings = BitmapSettings { display, unit, base: words.next().map(String::from) };
+    request_device_view(debugger, DeviceViewRequest::OpenBitmap(settings))
 }
 
-/// If the new base cannot be evaluated, the old settings are kept.
-pub fn open_bitmap(debugger: &mut Debugger, changes: BitmapSettings) -> DebugCommandResult {
-    let old_settings = debugger.peripherals.bitmap.clone();
-    debugger.peripherals.open_bitmap(changes, debugger.load_state.session().ok());
-    if let Ok(formatter) = debugger.formatter()
-        && let Some(Err(error)) = debugger.peripherals.bitmap.resolve(formatter)
+/// Passes a request on to the front end, unless it has a base that cannot be evaluated.
+pub fn request_device_view(
+    debugger: &mut Debugger,
+    request: DeviceViewRequest,
+) -> DebugCommandResult {
+    if let DeviceViewRequest::OpenBitmap(settings) = &request
+        && let Ok(formatter) = debugger.formatter()
     {
-        debugger.peripherals.bitmap = old_settings;
-        return Err(error);
+        settings.base_address(formatter)?;
     }
+    debugger.events.push(DebuggerEvent::DeviceViewRequested(request));
     Ok(())
 }
 
 pub fn lab_sim(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
-    DebugCommand::ShowLabSim(arguments.on_or_off()?).execute(debugger)
+    request_device_view(debugger, DeviceViewRequest::ShowLabSim(arguments.on_or_off()?))
 }

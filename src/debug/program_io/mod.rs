@@ -2,10 +2,10 @@
 
 mod console_buffer;
 mod console_grid;
+mod device_request;
 mod input_queue;
-mod peripherals;
 pub mod read_detection;
 
 pub use console_buffer::ConsoleBuffer;
+pub use device_request::{BitmapSettings, DeviceViewRequest, guess_bitmap};
 pub use input_queue::QueuedProgramInput;
-pub use peripherals::{BitmapAndLabSimSetup, BitmapSettings, guess_bitmap};

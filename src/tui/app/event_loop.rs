@@ -44,8 +44,8 @@ fn event_loop(app: &mut ScreenApp, terminal: &mut Terminal) -> io::Result<Option
         let began = Instant::now();
         is_stale |= app.tick(began);
         priority.note_work(began.elapsed());
-        let debugger = app.state().debugger();
-        let (is_running, has_bitmap) = (is_running(debugger), debugger.peripherals.has_bitmap());
+        let is_running = is_running(app.state().debugger());
+        let has_bitmap = app.state().status().devices.has_bitmap();
         is_stale |= has_bitmap && app.set_cell_size(terminal.cell_size());
         // The effect of a key is shown at once. Only a running program's frames are limited.
         if is_stale

@@ -138,7 +138,7 @@ impl ScreenApp {
             }
         } else if matches!(self.state.input_mode(), InputMode::Debugger) {
             if areas.status.contains(at) {
-                let context = DrawContext::new(renderer.debugger, renderer.status);
+                let context = DrawContext::new(renderer.debugger, &renderer.status);
                 if let Some(step) = context.and_then(|it| status_line::step_at(&it, at.x.into())) {
                     self.state.run_action(UiAction::start(DebugRunCommand::GoToStep(step)));
                 }

@@ -54,7 +54,7 @@ impl ScreenRenderer<'_> {
     /// The bitmap in real pixels, and its pane. `None` if something may cover it.
     fn raster(&self) -> Option<(TerminalImage, Rect)> {
         self.status.capabilities.cell_size?;
-        let context = DrawContext::new(self.debugger, self.status)?;
+        let context = DrawContext::new(self.debugger, &self.status)?;
         let has_dialog =
             matches!(context.session.pending_input(), Some(AwaitedInputKind::Dialog(_)));
         if has_dialog
@@ -82,7 +82,7 @@ impl ScreenRenderer<'_> {
         if self.offers_picture {
             hints.push((KeyCommand::Picture, "show the picture"));
         }
-        match (self.modes.top(), DrawContext::new(self.debugger, self.status)) {
+        match (self.modes.top(), DrawContext::new(self.debugger, &self.status)) {
             (InputMode::Popup(popup), _) => hints.extend(popup.key_hints()),
             (InputMode::Editor(editor), _) => hints.extend(editor.key_hints()),
             (InputMode::Program, None) => {}
@@ -104,7 +104,7 @@ impl ScreenRenderer<'_> {
     fn draw(&self, canvas: &mut TextCanvas<'_>, areas: ScreenAreas) {
         let editor = self.modes.editor();
         let mut has_messages = !self.modes.popups().any(|popup| popup.replaces_messages());
-        match (editor, DrawContext::new(self.debugger, self.status)) {
+        match (editor, DrawContext::new(self.debugger, &self.status)) {
             (Some(editor), _) => {
                 let status = Some(editor.status());
                 status_line::draw_idle(self.debugger, status, canvas.at(areas.status));

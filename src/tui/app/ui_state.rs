@@ -11,14 +11,13 @@ use super::input::{InputMode, InputModeStack, InputRouter, ProgramInputField};
 use super::layout::ScreenAreas;
 use super::navigation::PaneManager;
 use super::render::ScreenRenderer;
-use super::run_control::{
-    BitmapSuggestion, KeyboardInterruptAdvice, UiRunScheduler, is_game, is_running,
-};
+use super::run_control::{BitmapSuggestion, KeyboardInterruptAdvice, UiRunScheduler, is_running};
 use crate::debug::commands::execute_line;
 use crate::debug::{DebugError, Debugger, DebuggerEvent};
 use crate::tui::action::{
     EditorFileAction, TerminalRequest, UiAction, UiInputEvent, UiRunAction, UiShowAction,
 };
+use crate::tui::device_views::DeviceViewSettings;
 use crate::tui::draw_context::{DrawContext, ScreenAndRunStatus};
 use crate::tui::editor::SourceEditor;
 use crate::tui::keymap::KeyContext;
@@ -34,6 +33,7 @@ pub struct UiState {
     debugger: Debugger,
     capabilities: TerminalCapabilities,
     size: Size,
+    devices: Rc<DeviceViewSettings>,
     pane_manager: PaneManager,
     modes: InputModeStack,
     messages: MessageLog,
@@ -67,6 +67,7 @@ impl UiState {
             debugger,
             capabilities,
             size: limited(size),
+            devices: Rc::default(),
             pane_manager: PaneManager::default(),
             modes: InputModeStack::default(),
             messages: MessageLog::default(),
@@ -103,10 +104,15 @@ impl UiState {
         ScreenAndRunStatus {
             size: self.size,
             capabilities: self.capabilities,
+            devices: Rc::clone(&self.devices),
             is_running_fast: is_fast,
             slow_rate,
             registers_in_use: self.pane_manager.panes().registers.in_use().collect(),
-            speed_limit: if is_fast { self.driver.speed_limit(&self.debugger) } else { None },
+            speed_limit: if is_fast {
+                self.driver.speed_limit(&self.debugger, &self.devices)
+            } else {
+                None
+            },
             sleep_left: self.driver.sleep_left(&self.debugger, self.now),
             program_has_keys: matches!(self.modes.top(), InputMode::Program),
         }
@@ -121,7 +127,7 @@ impl UiState {
             messages: &self.messages,
             program_input: &self.program_input,
             is_outdated: self.watcher.is_outdated,
-            offers_picture: self.bitmap_suggestion.is_active(&self.debugger),
+            offers_picture: self.bitmap_suggestion.is_active(),
         }
     }
 
@@ -182,7 +188,7 @@ impl UiState {
     /// Runs the program for up to `time`, and returns whether the screen should be drawn again.
     pub fn run_slice(&mut self, time: Duration) -> bool {
         let feed = |session: &mut _| self.program_input.send_typed_character(session);
-        let next = self.driver.run_slice(&mut self.debugger, (self.now, time), feed);
+        let next = self.driver.run_slice(&mut self.debugger, &self.devices, (self.now, time), feed);
         self.handle_debugger_events();
         let Some(next) = next else { return self.status().sleep_left.is_some() };
         self.run_action(next);
@@ -264,11 +270,16 @@ impl UiState {
                 if matches!(action, UiRunAction::Start(_) | UiRunAction::Go { .. }) {
                     self.messages.mark_as_old();
                 }
-                return self.driver.handle_action(action, &mut self.debugger, self.now);
+                return self.driver.handle_action(
+                    action,
+                    &mut self.debugger,
+                    &self.devices,
+                    self.now,
+                );
             }
             UiAction::ForgetInput => self.program_input.reset(self.debugger.session()),
             UiAction::Show(what) => {
-                if let Some(context) = DrawContext::new(&self.debugger, self.status()) {
+                if let Some(context) = DrawContext::new(&self.debugger, &self.status()) {
                     return Ok(self.pane_manager.show(what, &context));
                 }
             }
@@ -284,7 +295,8 @@ impl UiState {
         &mut self,
         command: impl FnOnce(&mut Debugger) -> Result<(), DebugError>,
     ) -> Result<UiAction, DebugError> {
-        let views_before = self.pane_manager.panes().view.open_titles(&self.debugger);
+        let views_before =
+            self.pane_manager.panes().view.open_titles(&self.debugger, &self.devices);
         command(&mut self.debugger)?;
         if is_running(&self.debugger) || self.debugger.events.contains(&DebuggerEvent::Loaded) {
             self.messages.mark_as_old();
@@ -293,7 +305,8 @@ impl UiState {
         if report.is_none() || self.debugger.run_control().is_running() {
             self.pane_manager.close_report();
         }
-        let views = self.pane_manager.panes().view.open_titles(&self.debugger);
+        self.handle_debugger_events();
+        let views = self.pane_manager.panes().view.open_titles(&self.debugger, &self.devices);
         let opened = views.into_iter().find(|view| !views_before.contains(view));
         let show = opened.map(|title| UiAction::Show(UiShowAction::View(title)));
         Ok(UiAction::Run(UiRunAction::Resume).then(show.unwrap_or_default()))
@@ -303,7 +316,7 @@ impl UiState {
         let Some(wanted) = self.prompt_history.search(typed) else {
             return self.messages.info("Nothing has been searched for yet.");
         };
-        let context = DrawContext::new(&self.debugger, self.status());
+        let context = DrawContext::new(&self.debugger, &self.status());
         let was_found = match self.modes.editor_mut() {
             Some(editor) => editor.field.find(&wanted),
             None => context.is_some_and(|context| self.pane_manager.find(&wanted, &context)),
@@ -326,23 +339,37 @@ impl UiState {
                 }
                 DebuggerEvent::Loaded => {
                     self.watcher.restart(&self.debugger);
+                    Rc::make_mut(&mut self.devices).load(&self.debugger);
                     self.hints = HintDialog::default();
                     (self.bitmap_suggestion, self.interrupt_advice) = Default::default();
-                    let context = DrawContext::new(&self.debugger, self.status());
+                    let context = DrawContext::new(&self.debugger, &self.status());
                     self.pane_manager.load(context.as_ref());
                     self.program_input.reset(self.debugger.session());
                     loaded_program::warn_of_problems(&self.debugger, &mut self.messages);
                 }
-                DebuggerEvent::ProgramReplaced => self.watcher.forget_lab_tests(),
+                DebuggerEvent::ProgramReplaced => {
+                    self.watcher.forget_lab_tests();
+                    self.devices = Rc::default();
+                }
+                DebuggerEvent::DeviceViewRequested(request) => {
+                    Rc::make_mut(&mut self.devices).apply(request, self.debugger.session());
+                }
                 DebuggerEvent::QuitRequested => self.request = Some(TerminalRequest::Quit),
                 event => self.messages.log_event(event),
+            }
+            if self.devices.has_bitmap() {
+                self.bitmap_suggestion.note_open_bitmap();
             }
         }
     }
 
     fn update_input_owner(&mut self) {
         let is_slow = self.driver.slow_rate().is_some();
-        let has_keys = self.program_input.update(&self.debugger, is_slow, is_game(&self.debugger));
+        let has_keys = self.program_input.update(
+            &self.debugger,
+            is_slow,
+            self.devices.is_game(&self.debugger),
+        );
         self.modes.set_program_has_keys(has_keys);
     }
 
@@ -357,7 +384,7 @@ impl UiState {
         let Some(areas) = ScreenAreas::new(self.size) else { return };
         if let Some(editor) = self.modes.editor_mut() {
             editor.update_scroll(areas.body);
-        } else if let Some(context) = DrawContext::new(&self.debugger, self.status()) {
+        } else if let Some(context) = DrawContext::new(&self.debugger, &self.status()) {
             self.pane_manager.update_scroll(&context);
         }
     }

@@ -24,7 +24,7 @@ pub fn handle_key(
     pane_manager: &PaneManager,
     debugger: &Debugger,
     messages: &MessageLog,
-    status: ScreenAndRunStatus,
+    status: &ScreenAndRunStatus,
 ) -> UiAction {
     use KeyCommand::*;
     let (start, prompt) = (UiAction::start, UiAction::open_prompt);
@@ -93,9 +93,9 @@ pub fn handle_key(
         SearchAgain => UiAction::Find(String::new()),
         Inspect => at_cursor(&|address, session| inspect(address, by_line, session)),
         Picture => bitmap_suggestion::accept(),
-        Views => {
-            UiAction::open(standard_menus::views(pane_manager.panes().view.menu_items(debugger)))
-        }
+        Views => UiAction::open(standard_menus::views(
+            pane_manager.panes().view.menu_items(debugger, &status.devices),
+        )),
         Log => match debugger.session() {
             Some(session) if !session.notes().is_empty() => {
                 UiAction::open(GoToListPopup::notes(session, &messages.all(), status.size.width))

@@ -3,19 +3,18 @@
 use crossterm::event::{KeyCode, KeyModifiers};
 
 use crate::tui::action::{UiAction, UiInputEvent, UiRunAction};
-use crate::tui::app::run_control::shows_device;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::resize_bitmap;
 use crate::tui::widgets::KeyHint;
 
 fn is_playing(context: &DrawContext<'_>) -> bool {
-    context.status.is_running_fast && shows_device(context.debugger)
+    context.status.is_running_fast && context.status.devices.shows_any(context.debugger)
 }
 
 /// A player may press the arrows for the game, so they resize only a bitmap whose size was guessed.
 fn is_adjustable(context: &DrawContext<'_>) -> bool {
-    context.debugger.peripherals.is_bitmap_guessed() && context.debugger.peripherals.has_bitmap()
+    context.status.devices.is_bitmap_guessed() && context.status.devices.has_bitmap()
 }
 
 pub fn key_hints(context: &DrawContext<'_>) -> Vec<KeyHint> {

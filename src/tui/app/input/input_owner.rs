@@ -56,8 +56,7 @@ impl KeyboardOwnerTracker {
         self.has_read |= session.pending_input().is_some();
         self.is_holding &= !control.is_running();
         if std::mem::replace(&mut self.was_running, is_running) && !control.is_running() {
-            let has_keyboard = debugger.peripherals.has_keyboard(session.machine());
-            self.note_stop(session, has_keyboard, is_mid_line);
+            self.note_stop(session, is_mid_line);
         }
         self.is_holding
             || session.pending_input().is_some()
@@ -65,8 +64,9 @@ impl KeyboardOwnerTracker {
             || is_running && self.has_read && !is_slow
     }
 
-    /// `has_keyboard` is also true of a game that has not read its first key yet.
-    fn note_stop(&mut self, session: &DebugSession, has_keyboard: bool, is_mid_line: bool) {
+    fn note_stop(&mut self, session: &DebugSession, is_mid_line: bool) {
+        // This is also true of a game that has not read its first key yet.
+        let has_keyboard = session.has_keyboard();
         let last_key = self.last_program_key.take();
         let is_mapped = session.machine().uses_keyboard();
         self.is_holding = match session.pause() {

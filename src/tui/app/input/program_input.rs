@@ -105,11 +105,9 @@ impl ProgramInputField {
     pub fn handle_input(&mut self, input: UiInputEvent<'_>, debugger: &mut Debugger) -> UiAction {
         use KeyCommand::{Choose, Down, EndInput, PageDown, PageUp, Pause, Up};
         use UiInputEvent::{Click, Command, Key, Paste};
-        let has_keyboard =
-            debugger.session().is_some_and(|it| debugger.peripherals.has_keyboard(it.machine()));
         let Ok(session) = debugger.session_mut() else { return UiAction::Nothing };
         let was_waiting = session.pending_input().is_some();
-        let is_holding = self.owner.is_holding();
+        let (is_holding, has_keyboard) = (self.owner.is_holding(), session.has_keyboard());
         // As in any other run, Space pauses, unless it could be input.
         let space_pauses = !was_waiting && !self.is_mapped(session) && self.line.text().is_empty();
         match input {

@@ -67,7 +67,7 @@ impl InputRouter<'_> {
             }
             (Program, Command(KeyCommand::Picture)) => bitmap_suggestion::accept(),
             (Program, _) => {
-                let context = DrawContext::new(self.debugger, self.status);
+                let context = DrawContext::new(self.debugger, &self.status);
                 let own = context.and_then(|context| game_keys::handle_input(input, &context));
                 self.program_input.handle_input(input, self.debugger).then(own.unwrap_or_default())
             }
@@ -79,7 +79,7 @@ impl InputRouter<'_> {
 
     /// Handles a click while the debugger has the keyboard. `word` is the text under the pointer.
     pub fn click_on_panes(&mut self, at: Position, word: &str) -> UiAction {
-        let context = DrawContext::new(self.debugger, self.status);
+        let context = DrawContext::new(self.debugger, &self.status);
         let command = context.and_then(|context| self.pane_manager.click(at, word, &context));
         command.map(|command| self.handle_debugger_key(command)).unwrap_or_default()
     }
@@ -87,7 +87,7 @@ impl InputRouter<'_> {
     /// Scrolls the pane under the pointer by a row. Returns false if the panes are not showing.
     pub fn scroll_panes(&mut self, at: Position, arrow: KeyCommand) -> bool {
         let (InputMode::Debugger | InputMode::Program) = self.modes.top() else { return false };
-        let Some(context) = DrawContext::new(self.debugger, self.status) else { return false };
+        let Some(context) = DrawContext::new(self.debugger, &self.status) else { return false };
         if let Some(pane) = self.pane_manager.arrange(&context).pane_at(at) {
             self.pane_manager.navigate(pane, arrow, &context);
         }
@@ -100,11 +100,11 @@ impl InputRouter<'_> {
         if let Some(movement) = PaneCursorMove::from_key(command, status.size.height as isize - 7) {
             pane_manager.navigate_errors(movement, debugger);
         }
-        if let Some(context) = DrawContext::new(debugger, *status)
+        if let Some(context) = DrawContext::new(debugger, status)
             && let Some(action) = pane_manager.handle_key(command, &context)
         {
             return action;
         }
-        debugger_keys::handle_key(command, pane_manager, debugger, messages, *status)
+        debugger_keys::handle_key(command, pane_manager, debugger, messages, status)
     }
 }

@@ -104,7 +104,7 @@ impl PaneLayoutInput<'_> {
     }
 
     fn has_view(&self) -> bool {
-        !self.panes.view.open_titles(self.context.debugger).is_empty()
+        self.panes.get(PaneId::View).is_in_use(self.context)
     }
 
     /// The size that the bitmap wants in a pane of this outer size, if a bitmap is shown.

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::driver::is_running;
 use crate::analysis::ResolvedBitmapSettings;
-use crate::debug::program_io::guess_bitmap;
+use crate::debug::program_io::{DeviceViewRequest, guess_bitmap};
 use crate::debug::{DebugCommand, Debugger};
 use crate::machine::Step;
 use crate::tui::action::{UiAction, UiShowAction};
@@ -15,7 +15,7 @@ const PERIOD: Duration = Duration::from_millis(300);
 const FEWEST_STEPS: u64 = 64;
 
 pub fn accept() -> UiAction {
-    UiAction::Command(DebugCommand::OpenBitmap(Default::default()))
+    UiAction::Command(DebugCommand::DeviceView(DeviceViewRequest::OpenBitmap(Default::default())))
         .then(UiAction::Show(UiShowAction::View("Bitmap")))
 }
 
@@ -30,13 +30,16 @@ pub struct BitmapSuggestion {
 }
 
 impl BitmapSuggestion {
-    pub fn is_active(&self, debugger: &Debugger) -> bool {
-        self.is_made && !self.is_over && !debugger.peripherals.has_bitmap()
+    pub fn is_active(&self) -> bool {
+        self.is_made && !self.is_over
+    }
+
+    pub fn note_open_bitmap(&mut self) {
+        self.is_over = true;
     }
 
     /// Returns the suggestion's text, the first time that the program is seen to draw.
     pub fn check(&mut self, debugger: &Debugger, now: Instant) -> Option<String> {
-        self.is_over |= debugger.peripherals.has_bitmap();
         if self.is_made || self.is_over {
             return None;
         }

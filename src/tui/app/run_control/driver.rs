@@ -2,12 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use super::throttle::{RunThrottle, shows_device};
+use super::throttle::RunThrottle;
 use crate::debug::{
     DebugCommand, DebugError, DebugRunCommand, DebugSession, Debugger, NextActionAfterSlice,
 };
 use crate::text::count;
 use crate::tui::action::{UiAction, UiRunAction, UiShowAction};
+use crate::tui::device_views::DeviceViewSettings;
 use crate::tui::keymap::KeyCommand;
 
 /// How long the program runs before the keys are checked again.
@@ -61,8 +62,8 @@ impl UiRunScheduler {
     }
 
     /// The limit in instructions a second on a run that is not a slow one, if there is a limit.
-    pub fn speed_limit(&self, debugger: &Debugger) -> Option<u64> {
-        self.throttle.limit(debugger)
+    pub fn speed_limit(&self, debugger: &Debugger, devices: &DeviceViewSettings) -> Option<u64> {
+        self.throttle.limit(debugger, devices)
     }
 
     /// The time until the program wakes from a long sleep.
@@ -81,6 +82,7 @@ impl UiRunScheduler {
         &mut self,
         action: UiRunAction,
         debugger: &mut Debugger,
+        devices: &DeviceViewSettings,
         now: Instant,
     ) -> Result<UiAction, DebugError> {
         let (was_running, mut next) = (is_running(debugger), UiAction::Nothing);
@@ -110,9 +112,9 @@ impl UiRunScheduler {
             }
             UiRunAction::Pause => return Ok(next),
             UiRunAction::ChangeSpeed(by)
-                if was_running && !self.is_slow && shows_device(debugger) =>
+                if was_running && !self.is_slow && devices.shows_any(debugger) =>
             {
-                let speed = self.throttle.next_speed(debugger, by > 0);
+                let speed = self.throttle.next_speed(debugger, devices, by > 0);
                 return Ok(UiAction::Command(DebugCommand::SetSpeed(speed)));
             }
             UiRunAction::ChangeSpeed(by) => {
@@ -140,6 +142,7 @@ impl UiRunScheduler {
     pub fn run_slice(
         &mut self,
         debugger: &mut Debugger,
+        devices: &DeviceViewSettings,
         (now, time): (Instant, Duration),
         mut feed: impl FnMut(&mut DebugSession) -> bool,
     ) -> Option<UiAction> {
@@ -147,7 +150,11 @@ impl UiRunScheduler {
             return None;
         }
         let is_seeking = debugger.run_control().seek_progress().is_some();
-        let limit = if is_seeking { None } else { self.slow_rate().or(self.speed_limit(debugger)) };
+        let limit = if is_seeking {
+            None
+        } else {
+            self.slow_rate().or(self.speed_limit(debugger, devices))
+        };
         debugger.pass_time(now.saturating_duration_since(std::mem::replace(&mut self.clock, now)));
         let session = debugger.session_mut().ok()?;
         if self.is_slow {
@@ -172,7 +179,8 @@ impl UiRunScheduler {
             }
             if !self.is_slow {
                 let steps_run = done.saturating_sub(done_before);
-                rest = self.throttle.rest_after(debugger, steps_run, slice_began.elapsed());
+                rest =
+                    self.throttle.rest_after(debugger, devices, steps_run, slice_began.elapsed());
             }
         }
         self.rest_until = if rest.is_zero() { now } else { now + began.elapsed() + rest };
@@ -194,7 +202,10 @@ impl UiRunScheduler {
             NextActionAfterSlice::Waiting => {
                 follow.then(UiAction::Show(UiShowAction::Console(KeyCommand::Bottom)))
             }
-            _ if self.is_slow || self.is_sleeping || self.throttle.wants_frame(debugger, now) => {
+            _ if self.is_slow
+                || self.is_sleeping
+                || self.throttle.wants_frame(debugger, devices, now) =>
+            {
                 follow
             }
             NextActionAfterSlice::Busy | NextActionAfterSlice::Sleep(_) => return None,

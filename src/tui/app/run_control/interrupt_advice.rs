@@ -36,10 +36,11 @@ impl KeyboardInterruptAdvice {
 }
 
 fn missing_setting(debugger: &Debugger) -> Option<&'static str> {
-    let machine = debugger.session()?.machine();
+    let session = debugger.session()?;
+    let machine = session.machine();
     let waits_for_interrupts = machine.program().handler == ExceptionHandlerKind::Own
         && debugger.is_live()
-        && debugger.peripherals.has_keyboard(machine)
+        && session.has_keyboard()
         && machine.devices().last_poll().is_none()
         && !machine.in_handler();
     match machine.unread_key() {

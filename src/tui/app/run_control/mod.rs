@@ -8,4 +8,3 @@ mod throttle;
 pub use bitmap_suggestion::BitmapSuggestion;
 pub use driver::{FIRST_SLICE, SLICE, UiRunScheduler, is_running};
 pub use interrupt_advice::KeyboardInterruptAdvice;
-pub use throttle::{is_game, shows_device};

@@ -4,8 +4,9 @@
 use std::time::{Duration, Instant};
 
 use crate::analysis::{IdleThrottle, MARS_STEPS_PER_SECOND, PollingLoopKind, RgbImage};
-use crate::debug::{DebugSession, Debugger};
+use crate::debug::Debugger;
 use crate::machine::Step;
+use crate::tui::device_views::DeviceViewSettings;
 
 /// The speeds that `+` and `-` move among. Above them is full speed.
 const SPEEDS: [u64; 10] = [
@@ -26,18 +27,6 @@ const STEPS_BETWEEN_SLEEPS: u64 = 2_000_000;
 const STEPS_BETWEEN_MOVES: u64 = MARS_STEPS_PER_SECOND;
 /// How often the screen is drawn while the program waits and shows nothing new.
 const IDLE_FRAME: Duration = Duration::from_millis(250);
-
-/// Whether the program has a picture open and reads keys as they are pressed.
-pub fn is_game(debugger: &Debugger) -> bool {
-    let has_keyboard =
-        |session: &DebugSession| debugger.peripherals.has_keyboard(session.machine());
-    debugger.peripherals.has_bitmap() && debugger.session().is_some_and(has_keyboard)
-}
-
-/// Whether the bitmap or the Digital Lab Sim is open, so that the speed may matter.
-pub fn shows_device(debugger: &Debugger) -> bool {
-    debugger.peripherals.has_bitmap() || debugger.peripherals.shows_lab_sim(debugger.session())
-}
 
 /// Everything that a program can show to the user.
 #[derive(PartialEq)]
@@ -60,21 +49,25 @@ pub struct RunThrottle {
 
 impl RunThrottle {
     /// Instructions a second, if they are limited.
-    pub fn limit(&self, debugger: &Debugger) -> Option<u64> {
+    pub fn limit(&self, debugger: &Debugger, devices: &DeviceViewSettings) -> Option<u64> {
         let session = debugger.session()?;
         let since = |slept: Step| session.step().0.abs_diff(slept.0);
         let sleeps = self.slept_at.is_some_and(|slept| since(slept) < STEPS_BETWEEN_SLEEPS);
-        let was_tuned_on_mars = (is_game(debugger)
-            || debugger.peripherals.shows_lab_sim(Some(session)))
+        let was_tuned_on_mars = (devices.is_game(debugger) || devices.shows_lab_sim(debugger))
             && debugger.run_control().runs_freely();
         let usual = (was_tuned_on_mars && !sleeps).then_some(MARS_STEPS_PER_SECOND);
         debugger.view_options.speed.or(usual).filter(|speed| *speed != Debugger::FULL_SPEED)
     }
 
     /// The next faster or slower speed.
-    pub fn next_speed(&self, debugger: &Debugger, is_faster: bool) -> u64 {
+    pub fn next_speed(
+        &self,
+        debugger: &Debugger,
+        devices: &DeviceViewSettings,
+        is_faster: bool,
+    ) -> u64 {
         let is_default = debugger.view_options.speed.is_none();
-        let current = match self.limit(debugger) {
+        let current = match self.limit(debugger, devices) {
             Some(limit) => limit,
             // The first step down from the default is to MARS's speed.
             None if is_default && !is_faster => return MARS_STEPS_PER_SECOND,
@@ -103,7 +96,13 @@ impl RunThrottle {
     }
 
     /// How long to rest after a slice of `steps`, which took `time`.
-    pub fn rest_after(&mut self, debugger: &Debugger, steps: u64, time: Duration) -> Duration {
+    pub fn rest_after(
+        &mut self,
+        debugger: &Debugger,
+        devices: &DeviceViewSettings,
+        steps: u64,
+        time: Duration,
+    ) -> Duration {
         let is_live_run = debugger.run_control().runs_freely() && debugger.is_live();
         let (Some(session), true) = (debugger.session(), is_live_run) else {
             self.idle = IdleThrottle::default();
@@ -111,19 +110,25 @@ impl RunThrottle {
         };
         let rest = self.idle.sleep_after(session.machine(), steps, time);
         // A game may keep time by counting its polls, and a rest would slow it down.
-        let is_in_play = session.step() < self.in_play_until && self.limit(debugger).is_some();
+        let is_in_play =
+            session.step() < self.in_play_until && self.limit(debugger, devices).is_some();
         let keeps_pace = is_in_play || debugger.view_options.speed.is_some();
         let is_timing = keeps_pace && self.idle.waiting() == Some(PollingLoopKind::Counting);
         if is_timing { Duration::ZERO } else { rest }
     }
 
     /// Whether to draw the screen again. While a program only polls, drawing is most of the cost.
-    pub fn wants_frame(&mut self, debugger: &Debugger, now: Instant) -> bool {
+    pub fn wants_frame(
+        &mut self,
+        debugger: &Debugger,
+        devices: &DeviceViewSettings,
+        now: Instant,
+    ) -> bool {
         let (Some(session), Some(_)) = (debugger.session(), self.idle.waiting()) else {
             return true;
         };
         let machine = session.machine();
-        let bitmap = debugger.peripherals.bitmap.resolve(session.formatter()).and_then(Result::ok);
+        let bitmap = devices.bitmap().resolve(session.formatter()).and_then(Result::ok);
         let output = ProgramOutputSnapshot {
             picture: bitmap.map(|bitmap| bitmap.picture(machine)),
             digits: machine.lab_digits(),

@@ -6,10 +6,11 @@ use ratatui::style::Color;
 
 use super::ToolView;
 use crate::analysis::{PixelSize, ResolvedBitmapSettings, RgbImage, brightness};
-use crate::debug::program_io::BitmapSettings;
+use crate::debug::program_io::{BitmapSettings, DeviceViewRequest};
 use crate::debug::{DebugCommand, DebugError, Debugger};
 use crate::text::grouped;
 use crate::tui::action::{SettingsForm, UiAction};
+use crate::tui::device_views::DeviceViewSettings;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::terminal::{ColourDepth, TerminalCapabilities, TerminalImage};
@@ -30,18 +31,18 @@ impl ToolView for BitmapView {
 
     fn show_command(&self, is_open: bool) -> DebugCommand {
         if is_open {
-            DebugCommand::OpenBitmap(BitmapSettings::default())
+            open_bitmap(BitmapSettings::default())
         } else {
-            DebugCommand::CloseBitmap
+            DebugCommand::DeviceView(DeviceViewRequest::CloseBitmap)
         }
     }
 
-    fn is_open(&self, debugger: &Debugger) -> bool {
-        debugger.peripherals.has_bitmap()
+    fn is_open(&self, _: &Debugger, devices: &DeviceViewSettings) -> bool {
+        devices.has_bitmap()
     }
 
-    fn settings(&self, debugger: &Debugger) -> Option<SettingsForm> {
-        let settings = &debugger.peripherals.bitmap;
+    fn settings(&self, context: &DrawContext<'_>) -> Option<SettingsForm> {
+        let settings = context.status.devices.bitmap();
         let form = FormWidget::new("Bitmap")
             .text(
                 "Display in pixels",
@@ -57,7 +58,7 @@ impl ToolView for BitmapView {
             let invalid = |error| DebugError::Invalid(format!("That is not a size: {error}"));
             let size = |row| value(row).map(str::parse).transpose().map_err(invalid);
             let (display, unit, base) = (size(0)?, size(1)?, value(2).map(String::from));
-            Ok(vec![DebugCommand::OpenBitmap(BitmapSettings { display, unit, base })])
+            Ok(vec![open_bitmap(BitmapSettings { display, unit, base })])
         }))
     }
 
@@ -121,10 +122,12 @@ pub fn resize_bitmap(command: KeyCommand, context: &DrawContext<'_>) -> Option<U
         KeyCommand::Down => display.height = (display.height * 2).min(PixelSize::LONGEST),
         _ => return None,
     }
-    Some(UiAction::change(move |debugger| {
-        debugger.peripherals.bitmap.display = Some(display);
-        Ok(())
-    }))
+    let changes = BitmapSettings { display: Some(display), ..BitmapSettings::default() };
+    Some(UiAction::Command(open_bitmap(changes)))
+}
+
+fn open_bitmap(changes: BitmapSettings) -> DebugCommand {
+    DebugCommand::DeviceView(DeviceViewRequest::OpenBitmap(changes))
 }
 
 fn in_half_blocks(cells: layout::Size) -> PixelSize {

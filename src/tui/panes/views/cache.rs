@@ -5,6 +5,7 @@ use crate::analysis::{self, CacheModel};
 use crate::debug::{DebugCommand, DebugError, Debugger};
 use crate::machine::MemoryAccessKind;
 use crate::tui::action::SettingsForm;
+use crate::tui::device_views::DeviceViewSettings;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
 use crate::tui::widgets::FormWidget;
@@ -22,16 +23,17 @@ impl ToolView for CacheView {
         DebugCommand::ShowModel(analysis::PerformanceModelKind::Cache, is_open)
     }
 
-    fn is_open(&self, debugger: &Debugger) -> bool {
+    fn is_open(&self, debugger: &Debugger, _: &DeviceViewSettings) -> bool {
         debugger.is_model_open(analysis::PerformanceModelKind::Cache)
     }
 
-    fn settings(&self, debugger: &Debugger) -> Option<SettingsForm> {
+    fn settings(&self, context: &DrawContext<'_>) -> Option<SettingsForm> {
         const LABELS: [[&str; 4]; 2] = [
             ["Data: bytes", "  block", "  ways", "  replaces"],
             ["Instructions: bytes", "  block", "  ways", "  replaces"],
         ];
-        let (config, mut form) = (debugger.view_options.config(), FormWidget::new("Caches"));
+        let (config, mut form) =
+            (context.debugger.view_options.config(), FormWidget::new("Caches"));
         let powers = |exponents: std::ops::RangeInclusive<u32>| exponents.map(|power| 1 << power);
         for (labels, cache) in LABELS.iter().zip([config.data_cache, config.instruction_cache]) {
             let written = cache.to_string();

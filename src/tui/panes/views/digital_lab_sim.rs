@@ -3,7 +3,9 @@
 use ratatui::text::Span;
 
 use super::ToolView;
+use crate::debug::program_io::DeviceViewRequest;
 use crate::debug::{DebugCommand, Debugger};
+use crate::tui::device_views::DeviceViewSettings;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, plain, span};
@@ -21,11 +23,11 @@ impl ToolView for DigitalLabSimView {
     }
 
     fn show_command(&self, is_open: bool) -> DebugCommand {
-        DebugCommand::ShowLabSim(is_open)
+        DebugCommand::DeviceView(DeviceViewRequest::ShowLabSim(is_open))
     }
 
-    fn is_open(&self, debugger: &Debugger) -> bool {
-        debugger.peripherals.shows_lab_sim(debugger.session())
+    fn is_open(&self, debugger: &Debugger, devices: &DeviceViewSettings) -> bool {
+        devices.shows_lab_sim(debugger)
     }
 
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {

@@ -10,6 +10,7 @@ use crate::debug::{DebugCommand, DebugError, Debugger};
 use crate::isa::DisassemblyStyle;
 use crate::text::{count, grouped};
 use crate::tui::action::SettingsForm;
+use crate::tui::device_views::DeviceViewSettings;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
 use crate::tui::widgets::FormWidget;
@@ -48,12 +49,12 @@ impl ToolView for PipelineView {
         DebugCommand::ShowModel(analysis::PerformanceModelKind::Pipeline, is_open)
     }
 
-    fn is_open(&self, debugger: &Debugger) -> bool {
+    fn is_open(&self, debugger: &Debugger, _: &DeviceViewSettings) -> bool {
         debugger.is_model_open(analysis::PerformanceModelKind::Pipeline)
     }
 
-    fn settings(&self, debugger: &Debugger) -> Option<SettingsForm> {
-        let config = debugger.view_options.config().pipeline;
+    fn settings(&self, context: &DrawContext<'_>) -> Option<SettingsForm> {
+        let config = context.debugger.view_options.config().pipeline;
         let stage = config.branch_stage.name().to_lowercase();
         let form = FormWidget::new("Pipeline")
             .switch("Forwarding", config.forwarding)

@@ -4,6 +4,7 @@ use super::ToolView;
 use crate::analysis;
 use crate::debug::{DebugCommand, DebugSession, Debugger};
 use crate::text::{count, grouped};
+use crate::tui::device_views::DeviceViewSettings;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
 use crate::tui::widgets::PaneCursorMove;
@@ -36,7 +37,7 @@ impl ToolView for ProfileView {
         DebugCommand::ShowModel(analysis::PerformanceModelKind::Profile, is_open)
     }
 
-    fn is_open(&self, debugger: &Debugger) -> bool {
+    fn is_open(&self, debugger: &Debugger, _: &DeviceViewSettings) -> bool {
         debugger.is_model_open(analysis::PerformanceModelKind::Profile)
     }
 
