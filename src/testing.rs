@@ -53,7 +53,8 @@ pub fn register(machine: &Machine, name: &str) -> u32 {
 
 /// A debugger that starts at the program's first own instruction.
 pub fn debugger(source: &str, flags: &str) -> Debugger {
-    let mut debugger = Debugger::new(crate::tui::DEBUGGER_POLICY, project(source, flags), None);
+    let mut debugger =
+        Debugger::new(crate::tui::DEBUGGER_POLICY, project(source, flags).into(), None);
     assert!(debugger.session().is_some(), "{}", debugger.build_error().unwrap().render());
     debugger.events.clear();
     debugger

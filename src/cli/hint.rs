@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 
 use super::arguments::{CheckOutputFormat, ProgramArguments};
 use super::{CliError, CliResult, ExitStatus, UsageError, print, test};
-use crate::debug::lab_tests::LabTestsAndOpenTest;
+use crate::debug::DebugTarget;
 use crate::hint::{
     FixDiffLineKind, FixSearchProgress, Hint, HintError, HintGoal, HintProjectCopy, HintReport,
     HintRequest, HintRunInput, OriginalRunVerdict, find_hints,
@@ -61,16 +61,15 @@ pub fn main(
     let request = options.request(&project)?;
     let report = search(&request)?;
     if options.debug && !report.hints.is_empty() {
-        let test = match (request.goal, &report.verdict) {
-            (HintGoal::Tests { path, submission, .. }, OriginalRunVerdict::FailedTests(names)) => {
-                names
-                    .first()
-                    .map(|name| LabTestsAndOpenTest::for_test(path, *submission, name.clone()))
-            }
-            _ => None,
-        };
         project.flags.run.max_steps = None;
-        return super::debug(project, test, Some(report));
+        let mut target = DebugTarget::from(project);
+        if let HintGoal::Tests { path, submission, .. } = request.goal
+            && let OriginalRunVerdict::FailedTests(names) = &report.verdict
+            && let Some(name) = names.first()
+        {
+            target = target.with_test(path, *submission, name.clone());
+        }
+        return super::debug(target, Some(report));
     }
     let text = match options.format {
         CheckOutputFormat::Text => as_text(&report, options.show_fix),

@@ -24,8 +24,8 @@ use self::arguments::{CliSubcommand, CommandLineArguments, project};
 pub use self::compat::mars_arguments::HELP as MARS_HELP;
 use self::compat::{mars_arguments, spim_arguments};
 use self::error::{CliError, CliResult, UsageError};
-use crate::debug::Debugger;
-use crate::debug::lab_tests::{LabTestsAndOpenTest, debug_test};
+use crate::debug::commands::go_to_test_failure;
+use crate::debug::{DebugTarget, Debugger};
 use crate::hint::HintReport;
 use crate::host::storage::SavedStateFile;
 use crate::project::{OverwriteGuard, Project, SourcePathOrText, UserOptions};
@@ -102,7 +102,7 @@ fn dispatch(cli: CommandLineArguments, arguments: &[OsString]) -> CliResult {
         }
     }
     let Some(command) = cli.command else {
-        return debug(Project { input_file, ..cli.program.into_project(flags) }, None, None);
+        return debug(Project { input_file, ..cli.program.into_project(flags) }.into(), None);
     };
     match command {
         CliSubcommand::Test(_) if input_file.is_some() => Err(UsageError::InputForTest.into()),
@@ -154,22 +154,14 @@ fn manual_page() -> io::Result<Vec<u8>> {
 }
 
 /// Opens the visual debugger, on a lab test if one is given, and at the first of any hints.
-fn debug(
-    project: Project,
-    lab_test: Option<LabTestsAndOpenTest>,
-    hints: Option<HintReport>,
-) -> CliResult {
+fn debug(target: DebugTarget, hints: Option<HintReport>) -> CliResult {
     if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
-        let files: Vec<_> = project.inputs.iter().map(SourcePathOrText::name).collect();
+        let files: Vec<_> = target.project.inputs.iter().map(SourcePathOrText::name).collect();
         let files = if files.is_empty() { "FILE".into() } else { files.join(" ") };
         return Err(UsageError::NoTerminal(files).into());
     }
-    let debugger = match lab_test {
-        Some(lab_test) => {
-            debug_test(lab_test, tui::DEBUGGER_POLICY, project, SavedStateFile::state_folder())
-        }
-        None => Debugger::new(tui::DEBUGGER_POLICY, project, SavedStateFile::state_folder()),
-    };
+    let mut debugger = Debugger::new(tui::DEBUGGER_POLICY, target, SavedStateFile::state_folder());
+    go_to_test_failure(&mut debugger);
     tui::run(debugger, hints)?;
     Ok(ExitStatus::SUCCESS)
 }

@@ -62,7 +62,7 @@ pub(super) fn main(project: Project, mode: ReplStyle) -> ExitStatus {
     let saves_state = is_interactive && mode == ReplStyle::Tspim;
     let state_folder = if saves_state { SavedStateFile::state_folder() } else { None };
     let mut prompt = DebuggerRepl {
-        debugger: Debugger::new(policy, project, state_folder),
+        debugger: Debugger::new(policy, project.into(), state_folder),
         mode,
         stdin: StdinReader::default(),
         editor: if is_interactive { DefaultEditor::new().ok() } else { None },

@@ -4,13 +4,14 @@ use super::replay::journal::JournalEntry;
 use super::{DebugError, DebugSession, Debugger, ValueLocation};
 use crate::asm::Number;
 use crate::hint::{HintGoal, HintGoalLocation, HintProjectCopy, HintRequest, HintRunInput};
+use crate::lab::TestSuite;
 use crate::machine::{ExternalEvent, WorldReply};
 
 /// A request that gives each candidate the input that this run has had.
 pub fn hint_request(debugger: &Debugger, goal: HintGoal) -> Result<HintRequest, DebugError> {
     let session = debugger.loaded()?;
     Ok(HintRequest {
-        program: HintProjectCopy::new(&debugger.project),
+        program: HintProjectCopy::new(&debugger.target.project),
         input: input_of(session),
         goal,
         time_limit: HintRequest::DEFAULT_TIME_LIMIT,
@@ -19,12 +20,13 @@ pub fn hint_request(debugger: &Debugger, goal: HintGoal) -> Result<HintRequest, 
 
 /// If the open lab test fails, the goal of making it pass.
 pub fn failed_test_goal(debugger: &Debugger) -> Option<HintGoal> {
-    debugger.lab_tests.recording()?.failure.as_ref()?;
-    let (path, submission) = debugger.lab_tests.files(&debugger.project)?;
+    debugger.target.recording()?.failure.as_ref()?;
+    let path = debugger.target.tests_file()?;
+    let submission = debugger.target.submission(&TestSuite::read(&path).ok()?);
     Some(HintGoal::Tests {
         path,
         submission: Box::new(submission),
-        only: debugger.lab_tests.open_test().map(String::from),
+        only: debugger.target.open_test().map(String::from),
     })
 }
 

@@ -14,13 +14,13 @@ mod expressions;
 pub mod formatting;
 mod front_end_settings;
 pub mod hint_request;
-pub mod lab_tests;
 mod load_state;
 pub mod program_io;
 mod replay;
 mod run_control;
 mod session;
 mod source_line_annotations;
+mod target;
 mod tree;
 mod why;
 
@@ -39,11 +39,11 @@ pub use replay::world::AwaitedInputKind;
 pub use run_control::{DebugRunCommand, NextActionAfterSlice, PauseReason, RunCommandExecutor};
 pub use session::DebugSession;
 pub use source_line_annotations::LineValueOrBranchCount;
+pub use target::DebugTarget;
 pub use tree::{RunTree, RunTreeRow, TreePath, TreeRowStyle};
 pub use why::{WhyChain, WhyChainRow, WhyQuestion};
 
 use self::formatting::{PinsAndShapes, ShapesByName, ValueFormatter};
-use self::lab_tests::LabTestsAndOpenTest;
 use self::load_state::{ProgramLoadState, load_summary};
 use self::program_io::QueuedProgramInput;
 use self::run_control::TreeOrHistoryQuery;
@@ -52,20 +52,16 @@ use crate::analysis::PerformanceModelKind;
 use crate::host::storage::SavedStateFile;
 use crate::machine::{KeySource, Step, UserStateEdit};
 use crate::program::SourceFiles;
-use crate::project::{
-    BuildError, Project, RunnableProgram, SourcePathOrText, ToolViewOptions, UserOptions,
-    portability,
-};
+use crate::project::{BuildError, RunnableProgram, SourcePathOrText, ToolViewOptions, portability};
 
 /// The loaded program, and everything of the user's that outlasts one run of it.
 #[derive(Default)]
 pub struct Debugger {
     policy: FrontEndBehaviour,
-    pub project: Project,
+    pub target: DebugTarget,
     pub breakpoint_table: BreakpointTable,
     pub display_prefs: PinsAndShapes,
     pub input_queue: QueuedProgramInput,
-    pub lab_tests: LabTestsAndOpenTest,
     /// The speed limit and the settings of the performance models.
     pub view_options: ToolViewOptions,
     /// The events that the front end has not taken yet.
@@ -84,28 +80,24 @@ impl Debugger {
     /// The speed that means "no limit". It also lifts the limit that a game has by default.
     pub const FULL_SPEED: u64 = u64::MAX;
 
-    pub fn new(policy: FrontEndBehaviour, project: Project, state_folder: Option<PathBuf>) -> Self {
-        let mut debugger = Self::unloaded(policy, project, state_folder);
-        if !debugger.project.inputs.is_empty() {
-            debugger.load_with_saved_state();
-        }
-        debugger
-    }
-
-    fn unloaded(
+    pub fn new(
         policy: FrontEndBehaviour,
-        project: Project,
+        target: DebugTarget,
         state_folder: Option<PathBuf>,
     ) -> Self {
-        Self {
+        let mut debugger = Self {
             policy,
-            view_options: project.flags.views.clone(),
-            input_queue: QueuedProgramInput::new(project.input_file.clone()),
-            project,
+            view_options: target.project.flags.views.clone(),
+            input_queue: QueuedProgramInput::new(target.project.input_file.clone()),
+            target,
             breakpoint_table: BreakpointTable::new(!policy.stops_like_spim),
             state_folder,
             ..Self::default()
+        };
+        if !debugger.target.project.inputs.is_empty() || debugger.target.open_test().is_some() {
+            debugger.load_with_saved_state();
         }
+        debugger
     }
 
     pub fn session(&self) -> Option<&DebugSession> {
@@ -132,7 +124,7 @@ impl Debugger {
 
     /// The files that the user named and the files that were read. Most paths appear twice.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        let named = self.project.inputs.iter().filter_map(SourcePathOrText::path);
+        let named = self.target.project.inputs.iter().filter_map(SourcePathOrText::path);
         let read = self.sources().into_iter().flat_map(SourceFiles::iter);
         named.chain(read.filter_map(|(_, file)| Some(file.path()?.as_path())))
     }
@@ -190,8 +182,7 @@ impl Debugger {
 
     /// Replaces the program with another one.
     pub fn open(&mut self, inputs: Vec<SourcePathOrText>) {
-        self.project.inputs = inputs;
-        self.lab_tests = LabTestsAndOpenTest::default();
+        self.target.replace_inputs(inputs);
         self.events.push(DebuggerEvent::ProgramReplaced);
         self.load_with_saved_state();
     }
@@ -214,7 +205,7 @@ impl Debugger {
     }
 
     fn state_file(&self, kind: &str) -> Option<SavedStateFile> {
-        let main_file = self.project.inputs.first()?.path()?;
+        let main_file = self.target.project.inputs.first()?.path()?;
         Some(SavedStateFile::about(self.state_folder.as_ref()?, kind, main_file))
     }
 
@@ -224,14 +215,9 @@ impl Debugger {
         }
     }
 
-    /// The options from the command line and `tspim.toml` together.
-    fn configured_options(&self) -> UserOptions {
-        self.project.options().unwrap_or_else(|_| self.project.flags.clone())
-    }
-
     /// The views that the command line, `tspim.toml` and a `# tspim:` comment ask for.
     pub fn requested_views(&self) -> ToolViewOptions {
-        let options = self.configured_options();
+        let options = self.target.options();
         match self.sources() {
             Some(sources) => options.views.with_source_comment(sources),
             None => options.views,
@@ -242,11 +228,8 @@ impl Debugger {
     pub fn reload(&mut self) {
         self.next_load_replaces = false;
         self.end_run();
-        let test_build = self.lab_tests.build_open_test(&self.project).unwrap_or_else(|reason| {
-            self.warn(format!("Cannot open the test: {reason}."));
-            None
-        });
-        self.load_state = match test_build.unwrap_or_else(|| self.project.build()) {
+        let built = self.target.build(|text| self.events.push(DebuggerEvent::Warning(text)));
+        self.load_state = match built {
             Ok(build) => ProgramLoadState::Ready(self.new_session(build)),
             Err(error) => ProgramLoadState::Failed(error),
         };
@@ -259,7 +242,7 @@ impl Debugger {
         }
         let formatter = session.state.formatter().with_shapes(self.display_prefs.shapes());
         warnings.extend(self.breakpoint_table.resolve(formatter));
-        self.confirm(load_summary(&self.project.inputs, session.program()));
+        self.confirm(load_summary(&self.target.project.inputs, session.program()));
         self.events.extend(warnings.into_iter().map(DebuggerEvent::Warning));
         self.save_breakpoints();
     }
@@ -282,7 +265,7 @@ impl Debugger {
 
     fn new_session(&self, build: RunnableProgram) -> Box<DebugSession> {
         let mut session = DebugSession::new(build, self.policy);
-        if let Some(recording) = self.lab_tests.recording() {
+        if let Some(recording) = self.target.recording() {
             session.load_recording(recording);
         }
         session.reset_models(&self.open_models, &self.view_options.config());

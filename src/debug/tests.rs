@@ -47,7 +47,7 @@ fn breakpoints_follow_their_lines() {
     let mut debugger = debugger(LOOP, "");
     execute(&mut debugger, "breakpoint 6");
     let edited = LOOP.replace("main:", "# new\n\nmain: nop\n").replace("sw $t0", "sw  $t0");
-    debugger.project.inputs = crate::testing::project(&edited, "").inputs;
+    debugger.target.project.inputs = crate::testing::project(&edited, "").inputs;
     let result = execute(&mut debugger, "reinitialize; continue");
     assert!(result.contains("line 9, $t0 = 1, Breakpoint(1)"), "{result}");
 }

@@ -10,6 +10,7 @@ mod theme;
 mod widgets;
 
 mod device_views;
+mod lab_test_runner;
 mod syntax_highlight;
 mod unsaved_text;
 mod word_format;

@@ -25,8 +25,11 @@ pub struct TestScreen {
 impl TestScreen {
     pub fn new(source: &str, width: u16, height: u16) -> Self {
         let source = BundledExample::named(source).map_or(source, |example| example.text);
-        let debugger =
-            Debugger::new(crate::tui::DEBUGGER_POLICY, project(source, "--files none"), None);
+        let debugger = Debugger::new(
+            crate::tui::DEBUGGER_POLICY,
+            project(source, "--files none").into(),
+            None,
+        );
         let capabilities =
             TerminalCapabilities { unicode: true, colours: ColourDepth::True, cell_size: None };
         Self {

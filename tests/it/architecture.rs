@@ -64,7 +64,7 @@ fn a_module_uses_only_those_below_it() {
 const SCREEN_LAYERS: [&[&str]; 6] = [
     &["keymap", "theme"],
     &["terminal", "widgets"],
-    &["device_views", "syntax_highlight", "unsaved_text", "word_format"],
+    &["device_views", "lab_test_runner", "syntax_highlight", "unsaved_text", "word_format"],
     &["action", "draw_context"],
     &["editor", "panes", "popups"],
     &["app"],

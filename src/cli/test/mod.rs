@@ -15,7 +15,7 @@ pub use publish::PublishError;
 use self::grade_class::ClassGradingSettings;
 
 use super::{CliError, CliResult, ExitStatus, eprint, print};
-use crate::debug::lab_tests::LabTestsAndOpenTest;
+use crate::debug::DebugTarget;
 use crate::lab::{StudentSubmission, SuiteResults, TestSuite};
 use crate::project::{MachineOptions, UserOptions};
 use crate::text::nearest;
@@ -90,8 +90,7 @@ pub fn main(options: &TestCommandOptions, flags: UserOptions, arguments: &[OsStr
         let name = test_to_debug(name, &lab)?;
         let project = super::arguments::project(submission.files.clone(), flags);
         return super::debug(
-            project,
-            Some(LabTestsAndOpenTest::for_test(lab.path, submission, name)),
+            DebugTarget::from(project).with_test(lab.path, submission, name),
             None,
         );
     }

@@ -8,6 +8,7 @@ mod command_line;
 mod command_table;
 mod execution;
 mod gdb_style;
+mod lab_tests;
 mod pins_and_shapes;
 mod print_and_set;
 mod program_files;
@@ -22,6 +23,7 @@ pub use command_line::{
     CommandSpec, execute_line, expression_completions, parse_count, takes_file,
 };
 pub use command_table::COMMANDS;
+pub use lab_tests::go_to_test_failure;
 pub use pins_and_shapes::pinned_lines;
 pub use print_and_set::assign;
 pub use run_setup::{MACHINE_SWITCHES, parse_program_arguments, quoted_program_arguments};
@@ -55,6 +57,8 @@ pub enum DebugCommand {
     /// Opens the selected row of the tree.
     OpenTreeRow,
     Reload,
+    /// Opens the lab test with this name. `None` goes back to the program without a test.
+    OpenTest(Option<String>),
     /// Reloads, and runs with the input of the last run.
     RunAgain,
     /// `bytes` is the size of the watched memory, if it is not just the size of the location.
@@ -99,6 +103,7 @@ impl DebugCommand {
                 RunTreeExpander::to_open_selection(session, shapes)
             })?,
             Self::Reload => program_files::reload(debugger)?,
+            Self::OpenTest(name) => lab_tests::open_test(debugger, name),
             Self::RunAgain => execution::run_again(debugger)?,
             Self::Watch { location, bytes, trigger } => {
                 breakpoints::set_watchpoint(debugger, location, bytes, trigger)?

@@ -14,7 +14,7 @@ const TYPED_SOURCE_NAME: &str = "<typed>";
 
 pub fn load(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let input = SourcePathOrText::named(arguments.file_name()?.into());
-    let inputs = &debugger.project.inputs;
+    let inputs = &debugger.target.project.inputs;
     let adds_to_program = debugger.policy.loads_like_spim
         && !debugger.next_load_replaces
         && !inputs.is_empty()
@@ -28,8 +28,8 @@ pub fn load(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCo
     if let Some(Err(error)) = input.path().map(std::fs::File::open) {
         return Err(DebugError::Invalid(format!("{}: {}", input.name(), io_reason(&error))));
     }
-    debugger.project.inputs.retain(|input| input.path().is_none_or(Path::is_file));
-    debugger.project.inputs.push(input);
+    debugger.target.project.inputs.retain(|input| input.path().is_none_or(Path::is_file));
+    debugger.target.project.inputs.push(input);
     reload(debugger)
 }
 
@@ -42,7 +42,7 @@ pub fn load_executable(
 }
 
 pub fn reload(debugger: &mut Debugger) -> DebugCommandResult {
-    if debugger.project.inputs.is_empty() {
+    if debugger.target.project.inputs.is_empty() {
         return Err(DebugError::NothingLoaded);
     }
     debugger.reload();
@@ -50,7 +50,7 @@ pub fn reload(debugger: &mut Debugger) -> DebugCommandResult {
 }
 
 pub fn reload_if_loaded(debugger: &mut Debugger) {
-    if !debugger.project.inputs.is_empty() {
+    if !debugger.target.project.inputs.is_empty() {
         debugger.reload();
     }
 }
@@ -60,7 +60,7 @@ pub fn reinitialize(debugger: &mut Debugger, _: CommandArguments<'_>) -> DebugCo
         return reload(debugger);
     }
     debugger.breakpoint_table.clear();
-    debugger.project.inputs.retain(|input| input.name() != TYPED_SOURCE_NAME);
+    debugger.target.project.inputs.retain(|input| input.name() != TYPED_SOURCE_NAME);
     debugger.load_state = ProgramLoadState::Empty;
     reload_if_loaded(debugger);
     debugger.next_load_replaces = true;
@@ -72,7 +72,7 @@ pub fn assemble_line(
     debugger: &mut Debugger,
     arguments: CommandArguments<'_>,
 ) -> DebugCommandResult {
-    let mut project = debugger.project.clone();
+    let mut project = debugger.target.project.clone();
     if debugger.next_load_replaces {
         project.inputs.clear();
     }
@@ -90,7 +90,7 @@ pub fn assemble_line(
     project.build().map_err(|error| DebugError::Invalid(error.first_line()))?;
 
     let earlier = std::mem::take(&mut debugger.load_state);
-    debugger.project = project;
+    debugger.target.project = project;
     debugger.reload();
     if let ProgramLoadState::Ready(earlier) = earlier
         && earlier.step() > Step(0)

@@ -39,7 +39,7 @@ impl BooleanMachineOption {
     }
 
     pub fn is_on(&self, debugger: &Debugger) -> bool {
-        *(self.field)(&mut debugger.configured_options().machine)
+        *(self.field)(&mut debugger.target.options().machine)
     }
 }
 
@@ -61,7 +61,7 @@ pub fn mode(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCo
 }
 
 pub fn set_switch(debugger: &mut Debugger, switch: &BooleanMachineOption, is_on: bool) {
-    let flags = &mut debugger.project.flags.machine;
+    let flags = &mut debugger.target.project.flags.machine;
     *(switch.field)(flags) = is_on;
     // Without this, a switch that `tspim.toml` turns on could not be turned off.
     flags.off.set(switch.name, !is_on);
@@ -79,8 +79,8 @@ pub fn dialect(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> Debu
 }
 
 pub fn set_dialect(debugger: &mut Debugger, dialect: DialectOption) -> DebugCommandResult {
-    debugger.project.flags.machine.dialect = Some(dialect);
-    if debugger.project.inputs.is_empty() {
+    debugger.target.project.flags.machine.dialect = Some(dialect);
+    if debugger.target.project.inputs.is_empty() {
         return Ok(());
     }
     debugger.reload();
@@ -123,7 +123,7 @@ pub fn arguments(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> De
 
 pub fn set_arguments(debugger: &mut Debugger, words: Vec<String>) {
     let confirmation = format!("The program has {}.", count(words.len(), "argument"));
-    debugger.project.arguments = words.into_iter().map(Into::into).collect();
+    debugger.target.project.arguments = words.into_iter().map(Into::into).collect();
     reload_if_loaded(debugger);
     debugger.confirm(confirmation);
 }
@@ -147,7 +147,7 @@ pub fn parse_program_arguments(text: &str) -> Result<Vec<String>, DebugError> {
 
 /// The program's arguments, in the form that [`parse_program_arguments`] reads.
 pub fn quoted_program_arguments(debugger: &Debugger) -> String {
-    let words = debugger.project.arguments.iter().map(|word| match word.to_string_lossy() {
+    let words = debugger.target.project.arguments.iter().map(|word| match word.to_string_lossy() {
         word if word.is_empty() || word.contains(char::is_whitespace) => format!("\"{word}\""),
         word => word.into(),
     });

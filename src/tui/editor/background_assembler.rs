@@ -98,10 +98,10 @@ impl BackgroundAssembler {
         let (path, encoding) = (document.path().to_owned(), document.encoding());
         let mut files = vec![path.clone()];
         if is_part_of(&path, debugger) {
-            let inputs = debugger.project.inputs.iter();
+            let inputs = debugger.target.project.inputs.iter();
             files = inputs.filter_map(SourcePathOrText::path).map(Path::to_owned).collect();
         }
-        let flags = debugger.project.flags.clone();
+        let flags = debugger.target.project.flags.clone();
         self.due = None;
         self.assembling.start(move || {
             let origin = SourceFileOrigin::Disk(path.clone());

@@ -70,7 +70,7 @@ fn head(context: &DrawContext<'_>) -> Vec<Span<'static>> {
     if session.latest_step() > session.step() {
         spans.push(plain(format!(" of {}", session.latest_step())));
     }
-    if let Some(test) = context.debugger.lab_tests.open_test() {
+    if let Some(test) = context.debugger.target.open_test() {
         let name = fit(test, width_of(test).min(usize::from(context.status.size.width) / 4));
         spans.extend([faint(" · test "), span(name, theme::STRONG)]);
     }

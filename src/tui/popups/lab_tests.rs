@@ -6,11 +6,11 @@ use std::rc::Rc;
 use ratatui::layout::Rect;
 use ratatui::text::Span;
 
-use crate::debug::Debugger;
-use crate::debug::lab_tests::{LabTestAutoRunner, open_test};
+use crate::debug::{DebugCommand, Debugger};
 use crate::lab::{SuiteResults, TestResult, TestVerdict};
-use crate::tui::action::{Popup, UiAction, UiInputEvent, UiRunAction};
+use crate::tui::action::{Popup, UiAction, UiInputEvent};
 use crate::tui::keymap::KeyCommand;
+use crate::tui::lab_test_runner::LabTestAutoRunner;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, plain, span};
 use crate::tui::widgets::{KeyHint, SelectionList, popup_box};
@@ -27,7 +27,7 @@ pub struct LabTestsPopup {
 
 /// The number of rows. While a test is open, an extra last row leads back to the program.
 fn rows(results: &SuiteResults, debugger: &Debugger) -> usize {
-    results.tests.len() + usize::from(debugger.lab_tests.open_test().is_some())
+    results.tests.len() + usize::from(debugger.target.open_test().is_some())
 }
 
 fn verdict_row(test: &TestResult, open: Option<&str>) -> Vec<Span<'static>> {
@@ -44,7 +44,7 @@ impl LabTestsPopup {
     }
 
     fn list(&self, results: &SuiteResults, debugger: &Debugger) -> SelectionList {
-        let is_open = |test: &TestResult| Some(&*test.name) == debugger.lab_tests.open_test();
+        let is_open = |test: &TestResult| Some(&*test.name) == debugger.target.open_test();
         let is_wrong = |test: &TestResult| !test.has_passed() && !test.is_hidden;
         let open = results.tests.iter().position(|test| is_open(test) && is_wrong(test));
         let selected = self.selected.or(open).or(results.tests.iter().position(is_wrong));
@@ -79,11 +79,7 @@ impl Popup for LabTestsPopup {
             }
             chosen => {
                 let name = chosen.map(|test| test.name.clone());
-                let open = UiAction::change(move |debugger| {
-                    open_test(debugger, name);
-                    Ok(())
-                });
-                UiAction::Close.then(open).then(UiAction::Run(UiRunAction::Resume))
+                UiAction::Close.then(UiAction::Command(DebugCommand::OpenTest(name)))
             }
         }
     }
@@ -106,7 +102,7 @@ impl Popup for LabTestsPopup {
         let mut canvas = popup_box::open(&mut canvas, &title, WIDTH, count + 3);
         let listed = canvas.height().saturating_sub(3).max(1);
         let lines = (0..count).map(|index| match results.tests.get(index) {
-            Some(test) => verdict_row(test, debugger.lab_tests.open_test()),
+            Some(test) => verdict_row(test, debugger.target.open_test()),
             None => vec![plain(LEAVE)],
         });
         list.draw(lines, canvas.rows(0, listed));

@@ -41,7 +41,7 @@ pub fn quick_fix(problem: &DiagnosticKind) -> Option<MenuPopup> {
     let rebuild = |change: fn(&mut Project, PathBuf), path: &PathBuf| {
         let path = path.clone();
         UiAction::change(move |debugger| {
-            change(&mut debugger.project, path);
+            change(&mut debugger.target.project, path);
             debugger.reload();
             Ok(())
         })

@@ -38,7 +38,7 @@ pub struct EditorFileHandler<'a> {
 impl EditorFileHandler<'_> {
     /// Decides what the user sees first.
     pub fn first_action(&mut self) -> UiAction {
-        if self.debugger.project.inputs.is_empty() {
+        if self.debugger.target.project.inputs.is_empty() {
             let text = "Welcome to tspim. Choose the tutorial, a file or an example, or type a new file's name.";
             self.messages.info(text);
             let offer = self.offer_recovery([None], false);
@@ -119,7 +119,7 @@ impl EditorFileHandler<'_> {
     }
 
     fn ask_for_name(&self) -> UiAction {
-        let name = self.debugger.project.inputs.first().map(SourcePathOrText::name);
+        let name = self.debugger.target.project.inputs.first().map(SourcePathOrText::name);
         UiAction::OpenPrompt(PromptKind::SaveAs, name.unwrap_or_default())
     }
 
@@ -184,7 +184,7 @@ impl EditorFileHandler<'_> {
             self.messages.warn(format!("{} exists already; choose another name.", path.display()));
             return UiAction::OpenPrompt(PromptKind::SaveAs, path.to_string_lossy().into());
         }
-        let example = self.debugger.project.inputs.iter().find_map(|input| match input {
+        let example = self.debugger.target.project.inputs.iter().find_map(|input| match input {
             SourcePathOrText::Text { text, .. } => Some(text.to_string()),
             SourcePathOrText::File(_) => None,
         });

@@ -6,9 +6,9 @@ use std::time::Instant;
 
 use super::loaded_program::source_files;
 use crate::debug::Debugger;
-use crate::debug::lab_tests::LabTestAutoRunner;
 use crate::host::{FileWatcher, folder_of};
 use crate::project::SourcePathOrText;
+use crate::tui::lab_test_runner::LabTestAutoRunner;
 use crate::tui::panes::MessageLog;
 use crate::tui::popups::LabTestsPopup;
 
@@ -25,7 +25,7 @@ pub struct ProgramFilesWatcher {
 impl ProgramFilesWatcher {
     /// Starts to watch a program that has just been built: its sources and its `tspim.toml`.
     pub fn restart(&mut self, debugger: &Debugger) {
-        let first = debugger.project.inputs.first().and_then(SourcePathOrText::path);
+        let first = debugger.target.project.inputs.first().and_then(SourcePathOrText::path);
         self.is_outdated = false;
         self.files.clear();
         self.files.watch(source_files(debugger));

@@ -229,7 +229,7 @@ impl Pane for SourceTextPane {
     fn title(&self, context: &DrawContext<'_>) -> Option<PaneTitle> {
         let name = match self.location(context.session) {
             Some(line) => context.session.program().sources[line.file].short_name().to_owned(),
-            None => context.debugger.project.inputs.first()?.name(),
+            None => context.debugger.target.project.inputs.first()?.name(),
         };
         Some(PaneTitle::new(format!("Text · {name}")))
     }

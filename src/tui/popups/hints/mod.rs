@@ -78,7 +78,7 @@ impl HintDialogState {
     fn edit_output(&mut self, debugger: &Debugger) -> Result<(), DebugError> {
         let invalid = |reason: &str| Err(DebugError::Invalid(reason.into()));
         let latest_step = debugger.loaded()?.latest_step();
-        if debugger.lab_tests.open_test().is_some() {
+        if debugger.target.open_test().is_some() {
             return invalid("A test says what to expect. Press T to choose one that fails");
         } else if latest_step == Step(0) {
             return invalid("Run the program first. Then H asks what it should have printed");

@@ -33,7 +33,7 @@ impl Drop for BackgroundTestRun {
     }
 }
 
-/// Keeps the results of a program's lab tests up to date. A front end that shows them owns one.
+/// Keeps the results of a program's lab tests up to date.
 #[derive(Default)]
 pub struct LabTestAutoRunner {
     results: Option<Result<SuiteResults, TestsTomlError>>,
@@ -70,7 +70,7 @@ impl LabTestAutoRunner {
             return false;
         }
         let changes = self.files.poll(Instant::now());
-        let Some(tests_file) = debugger.lab_tests.tests_file(&debugger.project) else {
+        let Some(tests_file) = debugger.target.tests_file() else {
             (self.test_run, self.results) = (None, None);
             self.files.clear();
             return false;
@@ -82,7 +82,7 @@ impl LabTestAutoRunner {
         }
         match TestSuite::read(&tests_file) {
             Ok(suite) => {
-                let submission = debugger.lab_tests.submission(&suite, &debugger.project);
+                let submission = debugger.target.submission(&suite);
                 self.files.watch(submission.files.iter().cloned().chain(suite.answer_files()));
                 self.files.watch(suite.course_files.iter().map(|file| file.path.clone()));
                 self.test_run = BackgroundTestRun::start(submission, suite);
