@@ -1,6 +1,10 @@
 //! Helpers for messages: making untrusted text safe to show, counts, and spelling suggestions.
 
 use std::borrow::Cow;
+use std::time::{Duration, Instant};
+
+use similar::DiffOp;
+use similar::algorithms::{Capture, Compact, Replace, myers};
 
 /// Replaces a control character, which a terminal would obey, with a visible one.
 pub fn escape_control(c: char) -> char {
@@ -112,6 +116,15 @@ pub fn first_line_length(input: &[u8]) -> usize {
         Some(end) => end + 1,
         None => input.len(),
     }
+}
+
+/// The changes that turn the lines `old` into the lines `new`. After `time_limit`, the search for
+/// the shortest list of changes stops, and the result may be a longer list.
+pub fn diff_lines(old: &[&str], new: &[&str], time_limit: Duration) -> Vec<DiffOp> {
+    let mut changes = Compact::new(Replace::new(Capture::new()), old, new);
+    let deadline = Some(Instant::now() + time_limit);
+    let Ok(()) = myers::diff_deadline(&mut changes, old, 0..old.len(), new, 0..new.len(), deadline);
+    changes.into_inner().into_inner().into_ops()
 }
 
 #[cfg(test)]

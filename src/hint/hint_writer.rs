@@ -1,6 +1,8 @@
 //! Turning ranked lines and their edits into hints.
 
-use similar::{ChangeTag, TextDiff};
+use std::time::Duration;
+
+use similar::{ChangeTag, group_diff_ops};
 
 use super::edit::{CandidateChangeKind, CandidateFix, CandidateLineChange, CandidateStatement};
 use super::evidence::{HintEvidence, HintEvidenceWriter};
@@ -13,6 +15,7 @@ use super::report::{
 use super::worker::{CandidateProgram, FixSearchWorker};
 use crate::machine::Step;
 use crate::program::SourceLocation;
+use crate::text::diff_lines;
 
 /// A hint is likely if its line has this share of the evidence, and its edit is a usual one.
 const LIKELY_SHARE: f32 = 0.6;
@@ -147,9 +150,8 @@ impl HintWriter<'_> {
         for (file, lines) in &edited.files {
             let old: Vec<_> = self.worker.original.program.sources[*file].text().lines().collect();
             let new: Vec<_> = lines.iter().map(|line| &line.text[..]).collect();
-            let diff = TextDiff::from_slices(&old, &new);
-            for change in diff.grouped_ops(1).iter().flatten().flat_map(|op| diff.iter_changes(op))
-            {
+            let groups = group_diff_ops(diff_lines(&old, &new, Duration::from_secs(1)), 1);
+            for change in groups.iter().flatten().flat_map(|op| op.iter_changes(&old, &new)) {
                 let kind = match change.tag() {
                     ChangeTag::Delete => FixDiffLineKind::Removed,
                     ChangeTag::Insert => FixDiffLineKind::Added,

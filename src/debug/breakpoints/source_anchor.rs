@@ -59,8 +59,9 @@ fn follow_line(old: &str, new: &str, line: u32) -> u32 {
         return line;
     }
     let index = line.saturating_sub(1) as usize;
-    let diff = similar::TextDiff::configure().timeout(TIME_LIMIT).diff_lines(old, new);
-    let Some(block) = diff.ops().iter().find(|op| op.old_range().contains(&index)) else {
+    let [old, new] = [old, new].map(|text| text.lines().collect::<Vec<_>>());
+    let diff = crate::text::diff_lines(&old, &new, TIME_LIMIT);
+    let Some(block) = diff.iter().find(|op| op.old_range().contains(&index)) else {
         return line;
     };
     let offset = (index - block.old_range().start).min(block.new_range().len().saturating_sub(1));

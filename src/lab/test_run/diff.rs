@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use similar::{ChangeTag, TextDiff};
+use similar::{ChangeTag, group_diff_ops};
+
+use crate::text::diff_lines;
 
 pub const LEGEND: &str = " (- expected, + got)";
 
@@ -10,9 +12,9 @@ pub const LEGEND: &str = " (- expected, + got)";
 pub fn of_texts(expected: &[u8], actual: &[u8], offsets: (usize, usize)) -> Vec<String> {
     const MAX_LINES: usize = 16;
     let (old, new) = (excerpt(expected, offsets.0), excerpt(actual, offsets.1));
-    let diff = TextDiff::configure().timeout(Duration::from_millis(200)).diff_lines(&old, &new);
-    let groups = diff.grouped_ops(2);
-    let changes = groups.iter().take(1).flatten().flat_map(|op| diff.iter_changes(op));
+    let [old, new] = [&old, &new].map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
+    let groups = group_diff_ops(diff_lines(&old, &new, Duration::from_millis(200)), 2);
+    let changes = groups.iter().take(1).flatten().flat_map(|op| op.iter_changes(&old, &new));
     let mut lines: Vec<String> = changes
         .map(|change| match change.tag() {
             ChangeTag::Delete => format!("- {:?}", change.value()),

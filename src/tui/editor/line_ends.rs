@@ -1,9 +1,11 @@
 //! Keeping each line's own line end (LF, CRLF or CR) through an edit. A file may mix them.
 
 use std::ops::Range;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use similar::{Algorithm, DiffTag, capture_diff_slices_deadline};
+use similar::DiffTag;
+
+use crate::text::diff_lines;
 
 /// Splits text into lines, each with the line end that follows it.
 pub fn split(mut text: &str) -> Vec<(&str, &str)> {
@@ -43,9 +45,8 @@ fn origins(old: &[&str], new: &[&str]) -> Vec<Option<usize>> {
     let head = common(old.iter(), new.iter());
     let tail = common(old[head..].iter().rev(), new[head..].iter().rev());
     let (was, is) = (&old[head..old.len() - tail], &new[head..new.len() - tail]);
-    let deadline = Some(Instant::now() + Duration::from_secs(1));
     let mut origins: Vec<_> = (0..head).map(Some).collect();
-    for change in capture_diff_slices_deadline(Algorithm::Myers, was, is, deadline) {
+    for change in diff_lines(was, is, Duration::from_secs(1)) {
         let (tag, before, after) = change.as_tag_tuple();
         for (nth, line) in is[after].iter().enumerate() {
             let origin = match tag {
