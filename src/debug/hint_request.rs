@@ -1,11 +1,10 @@
 //! Asking for hints about the run that is in the debugger.
 
-use super::replay::journal::JournalEntry;
 use super::{DebugError, DebugSession, Debugger, ValueLocation};
 use crate::asm::Number;
 use crate::hint::{HintGoal, HintGoalLocation, HintProjectCopy, HintRequest, HintRunInput};
 use crate::lab::TestSuite;
-use crate::machine::{ExternalEvent, WorldReply};
+use crate::machine::{ExternalEvent, JournalEntry, WorldReply};
 
 /// A request that gives each candidate the input that this run has had.
 pub fn hint_request(debugger: &Debugger, goal: HintGoal) -> Result<HintRequest, DebugError> {

@@ -8,7 +8,6 @@ use super::cached_static_analysis::CachedStaticAnalysis;
 use super::formatting::ValueFormatter;
 use super::program_io::{ConsoleBuffer, read_detection};
 use super::replay::checkpoints::RewindableState;
-use super::replay::journal::JournalEntry;
 use super::replay::timeline::ExecutionTimeline;
 use super::run_control::stop_conditions::StopConditions;
 use super::source_line_annotations::SourceLineAnnotations;
@@ -21,9 +20,9 @@ use crate::analysis::{
     PerformanceModelSettings, PerformanceModels,
 };
 use crate::isa::{Address, Reg, Register};
-use crate::lab::{TestInputToReplay, TestRecording};
+use crate::lab::TestRecording;
 use crate::machine::{
-    ExternalEvent, KeySource, Machine, ProgramEnding, Step, UserStateEdit, WorldReply,
+    ExternalEvent, JournalEntry, KeySource, Machine, ProgramEnding, Step, UserStateEdit, WorldReply,
 };
 use crate::program::Program;
 use crate::project::RunnableProgram;
@@ -88,12 +87,7 @@ impl DebugSession {
     pub(super) fn load_recording(&mut self, recording: &TestRecording) {
         self.state = RewindableState::new(recording.machine.clone(), recording.tracker.clone());
         self.timeline.history.begin_at(self.state.clone());
-        for (step, event) in recording.events.iter().cloned() {
-            let entry = match event {
-                TestInputToReplay::Typed(reply) => JournalEntry::Typed(reply),
-                TestInputToReplay::Answered(reply) => JournalEntry::Reply(reply),
-                TestInputToReplay::Event(event) => JournalEntry::Event(event),
-            };
+        for (step, entry) in recording.events.iter().cloned() {
             self.timeline.journal.record(step, entry);
         }
         self.timeline.journal.latest_step = recording.last_step;

@@ -36,8 +36,8 @@ pub use observer::{
 };
 pub use outside_world::{
     ConsoleControlCode, ContinueOrYieldAfterPrint, DialogKind, DialogRequest, ExternalEvent,
-    FileOpenMode, FileRequest, KeySource, NullWorld, OutputStream, OutsideWorld, RunNotice,
-    UserStateEdit, WorldReply, WorldRequest,
+    FileOpenMode, FileRequest, JournalEntry, KeySource, NullWorld, OutputStream, OutsideWorld,
+    RunNotice, UserStateEdit, WorldReply, WorldRequest,
 };
 pub use processor::exception::FaultDisposition;
 pub use processor::fault::{Fault, MemoryAccessKind, SyscallFault};

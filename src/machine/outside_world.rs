@@ -119,6 +119,17 @@ pub enum DialogKind {
     Message,
 }
 
+/// One recorded input to the machine. A list of these, each with its step, can repeat a run.
+#[derive(Clone, Debug, PartialEq)]
+pub enum JournalEntry {
+    /// A key, a timer tick or an edit by the user or by a lab test.
+    Event(ExternalEvent),
+    /// A system call's reply from a file, the clock or the source of random seeds.
+    Reply(WorldReply),
+    /// A system call's reply from the user.
+    Typed(WorldReply),
+}
+
 /// The answer to a [`WorldRequest`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum WorldReply {

@@ -3,10 +3,9 @@
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
-use crate::debug::replay::journal::JournalEntry;
 use crate::debug::{AwaitedInputKind, DebugError, DebugSession};
 use crate::host::storage;
-use crate::machine::{DialogKind, ExternalEvent, KeySource, WorldReply};
+use crate::machine::{DialogKind, ExternalEvent, JournalEntry, KeySource, WorldReply};
 use crate::text::{first_line_length, io_reason};
 
 /// A sequence of replies for the program. Whole lines are stored together, as plain text.

@@ -4,18 +4,7 @@
 //! An entry is the number of steps since the previous entry, a kind, a length and a payload. Each
 //! of the first three is a LEB128 number, which usually takes one byte.
 
-use crate::machine::{ExternalEvent, Step, UserStateEdit, WorldReply};
-
-/// One recorded input to the machine.
-#[derive(Clone, Debug, PartialEq)]
-pub enum JournalEntry {
-    /// A key, a timer tick or an edit by the user.
-    Event(ExternalEvent),
-    /// A system call's reply from a file, the clock or the source of random seeds.
-    Reply(WorldReply),
-    /// A system call's reply from the user.
-    Typed(WorldReply),
-}
+use crate::machine::{ExternalEvent, JournalEntry, Step, UserStateEdit, WorldReply};
 
 // The kinds of packed entry. The events come first.
 const KEY: u64 = 0;

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::checkpoints::{self, CheckpointHistory, RewindableState};
 use super::execution_counts::ExecutionCounts;
-use super::journal::{InputJournal, JournalEntry};
+use super::journal::InputJournal;
 use super::jump_and_store_recorder::JumpAndStoreRecorder;
 use super::store_summaries::StoredWordsByInterval;
 use super::world::{DebuggerHostIo, RecordReplayWorld};
@@ -15,7 +15,7 @@ use crate::debug::DebuggerEvent;
 use crate::debug::run_control::stop_conditions::StopConditions;
 use crate::host::{HostSyscallHandler, TimerTicks};
 use crate::limits;
-use crate::machine::{ExternalEvent, Fault, KeySource, MachineStop, Step};
+use crate::machine::{ExternalEvent, Fault, JournalEntry, KeySource, MachineStop, Step};
 use crate::program::Program;
 use crate::project::RunnableProgram;
 

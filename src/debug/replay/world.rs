@@ -5,15 +5,15 @@
 
 use std::collections::HashSet;
 
-use super::journal::{InputJournal, JournalCursor, JournalEntry};
+use super::journal::{InputJournal, JournalCursor};
 use crate::debug::DebuggerEvent;
 use crate::debug::program_io::ConsoleBuffer;
 use crate::host::HostSyscallHandler;
 use crate::isa::Address;
 use crate::limits;
 use crate::machine::{
-    ConsoleControlCode, ContinueOrYieldAfterPrint, DialogKind, DialogRequest, OutputStream,
-    OutsideWorld, RunNotice, Step, WorldReply, WorldRequest,
+    ConsoleControlCode, ContinueOrYieldAfterPrint, DialogKind, DialogRequest, JournalEntry,
+    OutputStream, OutsideWorld, RunNotice, Step, WorldReply, WorldRequest,
 };
 use crate::program::Program;
 

@@ -8,7 +8,7 @@ use super::failure::{TestFailure, explain_finding};
 use super::machine_setup::TestMachineEditor;
 use super::prepared_machine::PreparedTestMachine;
 use super::rules::{InstructionCoverage, RuleCheckingObserver, TestRuleMonitor};
-use super::test_world::{TestInputToReplay, TestLimit, TestWorld};
+use super::test_world::{TestLimit, TestWorld};
 use crate::analysis::explain::{MachineExplainer, ProblemReport};
 use crate::analysis::{
     Check, ExtraRunObserver, FindingSeverity, ForwardRunAnalyses, MistakeChecker, PerformanceModels,
@@ -17,7 +17,8 @@ use crate::isa::Address;
 use crate::lab::LabTest;
 use crate::lab::tests_file::{AllowableViolation, TestCase};
 use crate::machine::{
-    ExternalEvent, Fault, FaultDisposition, Machine, MachineStop, OutsideWorld, ProgramEnding, Step,
+    ExternalEvent, Fault, FaultDisposition, JournalEntry, Machine, MachineStop, OutsideWorld,
+    ProgramEnding, Step,
 };
 use crate::project::{BatchRunDriver, RunEnd, run_to_end};
 
@@ -41,7 +42,7 @@ pub struct FinishedCaseRun {
     pub failures: Vec<TestFailure>,
     /// The uses of registers that held garbage, which may explain a failure.
     pub notes: Vec<ProblemReport>,
-    pub events: Vec<(Step, TestInputToReplay)>,
+    pub events: Vec<(Step, JournalEntry)>,
     pub last_step: Step,
     pub required_call_counts: Vec<u64>,
     pub output: Vec<u8>,

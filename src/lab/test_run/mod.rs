@@ -19,7 +19,6 @@ mod typed_location;
 pub use expected_from_reference::with_values_from;
 pub use failure::TestFailure;
 pub use rules::{InstructionCoverage, StudentOrCourseCode};
-pub use test_world::TestInputToReplay;
 pub use typed_location::TestSetupError;
 
 use self::case_run::{TestCaseRunPurpose, run_case};
@@ -28,7 +27,7 @@ use super::LabTest;
 use super::results::TestSuiteErrorText;
 use super::tests_file::{RequiredCall, TestCase};
 use crate::analysis::CallAndTagTracker;
-use crate::machine::{ExternalEvent, Machine, Step};
+use crate::machine::{ExternalEvent, JournalEntry, Machine, Step};
 use crate::project::RunnableProgram;
 use crate::text::count;
 
@@ -38,7 +37,7 @@ pub struct TestRecording {
     pub build: RunnableProgram,
     pub machine: Machine,
     pub tracker: CallAndTagTracker,
-    pub events: Vec<(Step, TestInputToReplay)>,
+    pub events: Vec<(Step, JournalEntry)>,
     pub last_step: Step,
     pub failure: Option<TestFailure>,
 }
@@ -47,7 +46,7 @@ impl TestRecording {
     /// The events that the test itself has made, each with its step.
     pub fn edits_and_ticks(&self) -> impl Iterator<Item = (Step, ExternalEvent)> {
         self.events.iter().filter_map(|(step, input)| match input {
-            TestInputToReplay::Event(event @ (ExternalEvent::Edit(_) | ExternalEvent::Tick)) => {
+            JournalEntry::Event(event @ (ExternalEvent::Edit(_) | ExternalEvent::Tick)) => {
                 Some((*step, *event))
             }
             _ => None,

@@ -8,8 +8,8 @@ use crate::host::{FileQuota, ScriptedInput};
 use crate::isa::Address;
 use crate::lab::tests_file::{TestCase, TestRules};
 use crate::machine::{
-    ContinueOrYieldAfterPrint, ExternalEvent, FileOpenMode, FileRequest, MemoryRange, OutputStream,
-    OutsideWorld, RunNotice, Step, WorldReply, WorldRequest,
+    ContinueOrYieldAfterPrint, ExternalEvent, FileOpenMode, FileRequest, JournalEntry, MemoryRange,
+    OutputStream, OutsideWorld, RunNotice, Step, WorldReply, WorldRequest,
 };
 use crate::text::count;
 
@@ -35,15 +35,6 @@ enum TestFileSyscallError {
     NotFound,
     #[error("there are too many files")]
     TooMany,
-}
-
-/// One input that the machine received. The debugger gives it again in a replay.
-#[derive(Clone, Debug)]
-pub enum TestInputToReplay {
-    Typed(WorldReply),
-    Answered(WorldReply),
-    /// A key, a tick of the timer, or a value that the test has set during the run.
-    Event(ExternalEvent),
 }
 
 /// The content of standard output or of a file.
@@ -72,7 +63,7 @@ pub struct TestWorld<'a> {
     /// The number of bytes read from and written to files.
     bytes_moved: u64,
     quota: FileQuota,
-    events: Option<Vec<(Step, TestInputToReplay)>>,
+    events: Option<Vec<(Step, JournalEntry)>>,
 }
 
 /// Removes a leading `./`, so that `./a.txt` and `a.txt` are the same file.
@@ -118,15 +109,15 @@ impl<'a> TestWorld<'a> {
         self.files.get(without_dot(name.as_bytes()))
     }
 
-    pub fn into_output_and_events(self) -> (Vec<u8>, Vec<(Step, TestInputToReplay)>) {
+    pub fn into_output_and_events(self) -> (Vec<u8>, Vec<(Step, JournalEntry)>) {
         (self.output.bytes, self.events.unwrap_or_default())
     }
 
     pub fn record_event(&mut self, step: Step, event: ExternalEvent) {
-        self.record(step, TestInputToReplay::Event(event));
+        self.record(step, JournalEntry::Event(event));
     }
 
-    fn record(&mut self, step: Step, event: TestInputToReplay) {
+    fn record(&mut self, step: Step, event: JournalEntry) {
         if let Some(events) = &mut self.events {
             events.push((step, event));
         }
@@ -210,11 +201,11 @@ impl OutsideWorld for TestWorld<'_> {
                     self.print(OutputStream::Output, &[&dialog.message[..], b"\n"].concat());
                 }
                 let reply = self.script.handle_request(&request);
-                self.record(step, TestInputToReplay::Typed(reply.clone()));
+                self.record(step, JournalEntry::Typed(reply.clone()));
                 return Some(reply);
             }
         };
-        self.record(step, TestInputToReplay::Answered(reply.clone()));
+        self.record(step, JournalEntry::Reply(reply.clone()));
         Some(reply)
     }
 
