@@ -48,18 +48,14 @@ pub fn value_goal(
 
 /// Everything that the run has read so far.
 pub fn input_of(session: &DebugSession) -> HintRunInput {
-    /// Clock readings are milliseconds since 1970. A random seed is almost never in this range.
-    const CLOCK_READINGS: std::ops::Range<i64> = 0..1 << 44;
     let mut input = HintRunInput { ends_after_typed: true, ..HintRunInput::default() };
     for entry in session.timeline.journal.entries_from(session.timeline.history.origin().cursor) {
         match entry {
             JournalEntry::Typed(WorldReply::Bytes(line)) => input.typed.push(Some(line.to_vec())),
             JournalEntry::Typed(WorldReply::End) => input.typed.push(None),
             JournalEntry::Typed(_) => input.typed.push(Some(Vec::new())),
-            JournalEntry::Reply(WorldReply::Number(time)) if CLOCK_READINGS.contains(&time) => {
-                input.times.push(time);
-            }
-            JournalEntry::Reply(WorldReply::Number(seed)) => input.seeds.push(seed),
+            JournalEntry::Reply(WorldReply::Time(time)) => input.times.push(time),
+            JournalEntry::Reply(WorldReply::Seed(seed)) => input.seeds.push(seed),
             JournalEntry::Event(ExternalEvent::Key(key)) => input.text.push(key),
             JournalEntry::Reply(_) | JournalEntry::Event(_) => {}
         }

@@ -135,8 +135,8 @@ impl OutsideWorld for CandidateInMemoryWorld<'_> {
         const EPOCH: i64 = 1_000_000_000_000;
         let [typed, seeds, times] = &mut self.used;
         Some(match request {
-            WorldRequest::Seed => WorldReply::Number(*next(&self.input.seeds, seeds).unwrap_or(&1)),
-            WorldRequest::Time { last } => WorldReply::Number(
+            WorldRequest::Seed => WorldReply::Seed(*next(&self.input.seeds, seeds).unwrap_or(&1)),
+            WorldRequest::Time { last } => WorldReply::Time(
                 next(&self.input.times, times).copied().unwrap_or(last.max(EPOCH) + 1),
             ),
             WorldRequest::File { path, mode, request } => self.use_file(path, mode, request),

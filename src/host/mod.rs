@@ -62,9 +62,9 @@ impl HostSyscallHandler {
         Some(match *request {
             WorldRequest::Time { last } => {
                 let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as i64;
-                if now == last { WorldReply::Usual } else { WorldReply::Number(now) }
+                if now == last { WorldReply::Usual } else { WorldReply::Time(now) }
             }
-            WorldRequest::Seed => WorldReply::Number(RandomState::new().hash_one(0) as i64),
+            WorldRequest::Seed => WorldReply::Seed(RandomState::new().hash_one(0) as i64),
             WorldRequest::File { path, mode, request } => {
                 self.use_file(path, mode, request).unwrap_or_else(|error| {
                     if let SandboxOpenError::Storage(limit) = error {

@@ -73,9 +73,9 @@ pub enum WorldRequest<'a> {
     Character,
     /// Like `Line`, but a pipe or a file gives up to this many bytes, even of several lines.
     Block(usize),
-    /// Milliseconds since 1970: a [`WorldReply::Number`], or [`WorldReply::Usual`] if it is still `last`.
+    /// Milliseconds since 1970: a [`WorldReply::Time`], or [`WorldReply::Usual`] if it is still `last`.
     Time { last: i64 },
-    /// A [`WorldReply::Number`] to seed a random stream with.
+    /// A [`WorldReply::Seed`] for a stream of random numbers.
     Seed,
     /// A typed answer as [`WorldReply::Bytes`], or [`WorldReply::End`] to cancel.
     Dialog(DialogRequest),
@@ -136,7 +136,8 @@ pub enum WorldReply {
     /// The expected answer. A journal does not need to record it.
     Usual,
     Bytes(Rc<[u8]>),
-    Number(i64),
+    Time(i64),
+    Seed(i64),
     /// The input has ended, or the dialog was cancelled.
     End,
     /// The file could not be used, for this reason.

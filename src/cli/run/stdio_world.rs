@@ -109,7 +109,7 @@ impl StdioWorld {
 impl OutsideWorld for StdioWorld {
     fn ask(&mut self, step: Step, request: WorldRequest<'_>) -> Option<WorldReply> {
         if let (WorldRequest::Time { .. }, Some(time)) = (&request, self.clock.time_at(step)) {
-            return Some(WorldReply::Number(time));
+            return Some(WorldReply::Time(time));
         }
         if let Some(reply) = self.host.handle_request(&request) {
             let Some(limit) = self.host.reached_limit() else { return Some(reply) };

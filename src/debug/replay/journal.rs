@@ -12,11 +12,12 @@ const TICK: u64 = 1;
 const EDIT: u64 = 2;
 const USUAL: u64 = 3;
 const BYTES: u64 = 4;
-const NUMBER: u64 = 5;
+const TIME: u64 = 5;
 const END: u64 = 6;
 const REFUSED: u64 = 7;
+const SEED: u64 = 8;
 /// This bit is added to the kind of a reply that came from the user.
-const TYPED: u64 = 8;
+const TYPED: u64 = 16;
 
 /// A position between two entries. It stays valid when older entries are forgotten.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -83,7 +84,8 @@ impl InputJournal {
         match reply {
             WorldReply::Usual => self.push(step, typed | USUAL, &[]),
             WorldReply::Bytes(bytes) => self.push(step, typed | BYTES, &bytes),
-            WorldReply::Number(number) => self.push(step, typed | NUMBER, &number.to_le_bytes()),
+            WorldReply::Time(time) => self.push(step, typed | TIME, &time.to_le_bytes()),
+            WorldReply::Seed(seed) => self.push(step, typed | SEED, &seed.to_le_bytes()),
             WorldReply::End => self.push(step, typed | END, &[]),
             WorldReply::Refused(reason) => self.push(step, typed | REFUSED, reason.as_bytes()),
         }
@@ -118,7 +120,8 @@ impl InputJournal {
             TICK => return JournalEntry::Event(ExternalEvent::Tick),
             EDIT => return JournalEntry::Event(ExternalEvent::Edit(self.edits[number() as usize])),
             BYTES => WorldReply::Bytes(entry.payload.into()),
-            NUMBER => WorldReply::Number(number()),
+            TIME => WorldReply::Time(number()),
+            SEED => WorldReply::Seed(number()),
             END => WorldReply::End,
             REFUSED => WorldReply::Refused(String::from_utf8_lossy(entry.payload).into()),
             _ => WorldReply::Usual,
@@ -237,7 +240,8 @@ mod tests {
             (0, JournalEntry::Event(ExternalEvent::Key(200))),
             (0, JournalEntry::Event(ExternalEvent::Edit(UserStateEdit::Register(Register::Hi, 7)))),
             (127, JournalEntry::Typed(WorldReply::Bytes(vec![0x80; 300].into()))),
-            (255, JournalEntry::Reply(WorldReply::Number(-5))),
+            (255, JournalEntry::Reply(WorldReply::Seed(-5))),
+            (255, JournalEntry::Reply(WorldReply::Time(7))),
             (256, JournalEntry::Typed(WorldReply::End)),
             (257, JournalEntry::Reply(WorldReply::Refused("no".into()))),
             (u64::MAX - 1, JournalEntry::Event(ExternalEvent::Tick)),

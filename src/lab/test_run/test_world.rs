@@ -186,8 +186,8 @@ impl OutsideWorld for TestWorld<'_> {
         /// The clock starts in 2001, and advances one millisecond every thousand steps.
         const EPOCH: u64 = 1_000_000_000_000;
         let reply = match request {
-            WorldRequest::Time { .. } => WorldReply::Number((EPOCH + step.0 / 1000) as i64),
-            WorldRequest::Seed => WorldReply::Number(1),
+            WorldRequest::Time { .. } => WorldReply::Time((EPOCH + step.0 / 1000) as i64),
+            WorldRequest::Seed => WorldReply::Seed(1),
             WorldRequest::File { .. } if self.has_overused_files() => return None,
             WorldRequest::File { path, mode, request } => {
                 self.use_file(step, without_dot(path), mode, request).unwrap_or_else(|reason| {

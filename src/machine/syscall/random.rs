@@ -59,7 +59,7 @@ fn draw<T>(
     let mut generator = match call.machine.syscalls.random.get(&call.get(Reg::A0)) {
         Some(generator) => *generator,
         None => match call.ask(WorldRequest::Seed)? {
-            WorldReply::Number(seed) => JavaRandom::new(seed),
+            WorldReply::Seed(seed) => JavaRandom::new(seed),
             _ => JavaRandom::new(0),
         },
     };

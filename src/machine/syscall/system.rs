@@ -34,7 +34,7 @@ pub fn exit2(call: &mut SyscallContext<'_>) -> SyscallResult {
 }
 
 pub fn time(call: &mut SyscallContext<'_>) -> SyscallResult {
-    if let WorldReply::Number(now) =
+    if let WorldReply::Time(now) =
         call.ask(WorldRequest::Time { last: call.machine.syscalls.time })?
     {
         call.machine.syscalls.time = now;
