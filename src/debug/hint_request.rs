@@ -2,7 +2,7 @@
 
 use super::{DebugError, DebugSession, Debugger, ValueLocation};
 use crate::asm::Number;
-use crate::hint::{HintGoal, HintGoalLocation, HintProjectCopy, HintRequest, HintRunInput};
+use crate::hint::{HintGoal, HintProjectCopy, HintRequest, HintRunInput};
 use crate::lab::TestSuite;
 use crate::machine::{ExternalEvent, JournalEntry, WorldReply};
 
@@ -38,10 +38,6 @@ pub fn value_goal(
     let value = match debugger.evaluator()?.number(expression)? {
         Number::Integer(value) => value as u32,
         Number::Float(value) => (value as f32).to_bits(),
-    };
-    let place = match place {
-        ValueLocation::Register(register) => HintGoalLocation::Register(register),
-        ValueLocation::Memory(address, width) => HintGoalLocation::Memory(address, width),
     };
     Ok(HintGoal::Value { place, value, step: debugger.loaded()?.step() })
 }

@@ -31,7 +31,7 @@ pub use breakpoints::{BreakpointTable, WatchTrigger};
 pub use commands::DebugCommand;
 pub use error::DebugError;
 pub use events::DebuggerEvent;
-pub use expressions::{ExpressionEvaluator, ValueLocation};
+pub use expressions::{ExpressionEvaluator, read_location};
 pub use front_end_settings::FrontEndBehaviour;
 pub use replay::execution_counts::ExecutionCounts;
 pub use replay::history_search::LocationValueHistory;
@@ -42,6 +42,8 @@ pub use source_line_annotations::LineValueOrBranchCount;
 pub use target::DebugTarget;
 pub use tree::{RunTree, RunTreeRow, TreePath, TreeRowStyle};
 pub use why::{WhyChain, WhyChainRow, WhyQuestion};
+
+pub use crate::machine::ValueLocation;
 
 use self::formatting::{PinsAndShapes, ShapesByName, ValueFormatter};
 use self::load_state::{ProgramLoadState, load_summary};

@@ -3,11 +3,13 @@
 use super::candidate_run::{
     CandidateAbortReason, CandidateInMemoryWorld, CandidateRunDriver, DataFileCache,
 };
-use super::request::{HintGoal, HintGoalLocation, HintRequest, HintRunInput};
+use super::request::{HintGoal, HintRequest, HintRunInput};
 use crate::analysis::CallAndTagTracker;
 use crate::isa::{Address, Instruction};
 use crate::lab::{self, LabTest, TestRecording, TestSuite};
-use crate::machine::{Machine, MachineObserver, ProgramEnding, RetiredInstruction, Step};
+use crate::machine::{
+    Machine, MachineObserver, ProgramEnding, RetiredInstruction, Step, ValueLocation,
+};
 use crate::program::SourceLocation;
 use crate::project::{RunEnd, RunnableProgram};
 
@@ -29,7 +31,7 @@ enum PreparedHintGoal<'a> {
     /// The value is checked when `line` is about to run after `visits` earlier runs. With no line,
     /// it is checked at the end.
     Value {
-        place: HintGoalLocation,
+        place: ValueLocation,
         value: u32,
         line: Option<SourceLocation>,
         visits: u64,
@@ -260,13 +262,11 @@ impl<'a> CandidateFixJudge<'a> {
                 RunEnd::Program(_) => line.is_none(),
                 _ => false,
             };
-            let is_right = is_there
-                && match place {
-                    HintGoalLocation::Register(register) => machine.register(register) == value,
-                    HintGoalLocation::Memory(at, width) => {
-                        machine.peek(at, width) == Some(value & width.mask())
-                    }
-                };
+            let wanted = match place {
+                ValueLocation::Register(_) => value,
+                ValueLocation::Memory(_, width) => value & width.mask(),
+            };
+            let is_right = is_there && place.peek(&machine) == Some(wanted);
             let timed_out = matches!(end, RunEnd::StepLimit);
             return CandidateOutcome { is_right, timed_out, ..CandidateOutcome::default() };
         }

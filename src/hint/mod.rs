@@ -33,7 +33,7 @@ mod thread_pool;
 mod worker;
 
 pub use report::{FixDiffLineKind, Hint, HintReport, OriginalRunVerdict};
-pub use request::{HintGoal, HintGoalLocation, HintProjectCopy, HintRequest, HintRunInput};
+pub use request::{HintGoal, HintProjectCopy, HintRequest, HintRunInput};
 pub use thread_pool::FixSearchProgress;
 
 use std::path::PathBuf;

@@ -12,10 +12,10 @@ use super::line_trace::{LineEffect, LineExecution, LineExecutionSummary};
 use super::odd_behaviour_score::oddness;
 use super::output_match::{OutputDifference, OutputMatcher, differ_only_in_blanks};
 use super::report::{FaultOrFinding, OriginalRunVerdict};
-use super::request::{HintGoal, HintGoalLocation};
+use super::request::HintGoal;
 use super::worker::{FixSearchSharedData, FixSearchWorker};
 use crate::lab::TestRecording;
-use crate::machine::{Machine, Step};
+use crate::machine::{Machine, Step, ValueLocation};
 use crate::program::SourceLocation;
 use crate::project::RunEnd;
 use crate::static_analysis::ControlFlowGraph;
@@ -187,14 +187,12 @@ fn judge_output(
 /// The line that last wrote `place` before `step`.
 fn last_writer(
     executions: &[LineExecution],
-    place: HintGoalLocation,
+    place: ValueLocation,
     step: Step,
 ) -> Option<SourceLocation> {
     let writes = |execution: &&LineExecution| match (execution.effect, place) {
-        (LineEffect::Set { register, .. }, HintGoalLocation::Register(wanted)) => {
-            register == wanted
-        }
-        (LineEffect::Store { address, .. }, HintGoalLocation::Memory(wanted, _)) => {
+        (LineEffect::Set { register, .. }, ValueLocation::Register(wanted)) => register == wanted,
+        (LineEffect::Store { address, .. }, ValueLocation::Memory(wanted, _)) => {
             address.word() == wanted.word()
         }
         _ => false,

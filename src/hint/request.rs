@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crate::host::folder_of;
-use crate::isa::{AccessWidth, Address, Register};
 use crate::lab::StudentSubmission;
-use crate::machine::Step;
+use crate::machine::{Step, ValueLocation};
 use crate::project::{Project, SourcePathOrText, UserOptions};
 
 /// A program, and the behaviour that it should have.
@@ -89,15 +88,8 @@ pub enum HintGoal {
     /// It prints this, and ends.
     Output(Vec<u8>),
     /// `place` holds `value` at the point that the original program reaches at `step`.
-    Value { place: HintGoalLocation, value: u32, step: Step },
+    Value { place: ValueLocation, value: u32, step: Step },
     /// It passes the failing tests of the file `path` that are not hidden, and breaks no other.
     /// If `only` is given, the other failing tests may go on failing.
     Tests { path: PathBuf, submission: Box<StudentSubmission>, only: Option<String> },
-}
-
-/// The place of the value in a [`HintGoal::Value`].
-#[derive(Clone, Copy, Debug)]
-pub enum HintGoalLocation {
-    Register(Register),
-    Memory(Address, AccessWidth),
 }

@@ -20,6 +20,7 @@ mod run_loops;
 mod step_count;
 mod stop_reason;
 pub mod syscall;
+mod value_location;
 
 use std::fmt;
 use std::rc::Rc;
@@ -45,6 +46,7 @@ pub use processor::registers::Cpu;
 pub(crate) use run_loops::observed_fast::with_constant_op;
 pub use step_count::Step;
 pub use stop_reason::{MachineStop, ProgramEnding};
+pub use value_location::ValueLocation;
 
 use self::devices::LabSimRegister;
 use self::mipsy_monitor::MipsyMonitor;

@@ -111,7 +111,7 @@ impl<'a> DrawContext<'a> {
             || self.session.ending().is_some()
             || self.has_too_many_changes
             || self.status.is_running_fast;
-        !is_unmarked && place.read(self.machine).ok() != place.read(self.session.previous()).ok()
+        !is_unmarked && place.peek(self.machine) != place.peek(self.session.previous())
     }
 
     /// The words of memory that are marked as changed.

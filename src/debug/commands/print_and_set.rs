@@ -4,6 +4,7 @@ use super::gdb_style::GdbPrintFormat;
 use super::{COMMANDS, CommandArguments, CommandSpec, DebugCommandResult};
 use crate::analysis::shadow::ValueTag;
 use crate::asm::Number;
+use crate::debug::expressions::{edits_to_store, read_location};
 use crate::debug::formatting::{ElementType, spim_listing};
 use crate::debug::{DebugError, Debugger, ValueLocation, builtin_reference};
 use crate::isa::Register;
@@ -22,7 +23,7 @@ pub fn print(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugC
     // `print/s name` wants the string at the label, and not the one that its first word points at.
     let wants_address = arguments.text.starts_with("/s") && !text.contains(['$', '[']);
     let bits = match value.place {
-        Some(location) if !wants_address => location.read(formatter.machine),
+        Some(location) if !wants_address => read_location(location, formatter.machine),
         _ => evaluator.address(text).map(|address| address.0),
     };
     let is_typed = has_subscript || formatter.variable_named(text).is_some();
@@ -41,14 +42,17 @@ fn print_like_spim(text: &str, debugger: &Debugger) -> Result<String, DebugError
         Ok(Some(ValueLocation::Register(register))) => {
             return Ok(spim_listing::register_line(machine, register));
         }
-        Ok(Some(location @ ValueLocation::Memory(address, _))) => match location.read(machine) {
-            Ok(value) => {
-                let code = spim_listing::spim_line(machine, address, &debugger.breakpoint_table);
-                return Ok(code.unwrap_or(spim_listing::memory_line(machine, address, value)));
+        Ok(Some(location @ ValueLocation::Memory(address, _))) => {
+            match read_location(location, machine) {
+                Ok(value) => {
+                    let code =
+                        spim_listing::spim_line(machine, address, &debugger.breakpoint_table);
+                    return Ok(code.unwrap_or(spim_listing::memory_line(machine, address, value)));
+                }
+                Err(error) if text.contains('[') => return Err(error),
+                Err(_) => {} // A number that is not a valid address is shown as a number.
             }
-            Err(error) if text.contains('[') => return Err(error),
-            Err(_) => {} // A number that is not a valid address is shown as a number.
-        },
+        }
         _ => {}
     }
     let value = match evaluator.number(text)? {
@@ -106,7 +110,7 @@ pub fn assign(
             value = Number::Float(value.float());
         }
     }
-    let edits = location.edits_to_store(value, is_double, formatter.machine)?;
+    let edits = edits_to_store(location, value, is_double, formatter.machine)?;
     debugger.confirm(format!("Set {} to {expression}.", formatter.name(location)));
     edits.into_iter().try_for_each(|edit| debugger.edit(edit))
 }

@@ -2,18 +2,18 @@
 
 mod array_range;
 mod condition;
-mod value_location;
+mod value_access;
 
 use std::rc::Rc;
 
 pub use condition::BreakpointCondition;
-pub use value_location::ValueLocation;
+pub use value_access::{edits_to_store, read_location};
 
 use super::DebugError;
 use super::formatting::{ArrayShape, ElementType, ValueFormatter};
 use crate::asm::{DiagnosticKind, Expr, ExprScope, Number, Span, parse_indexed_expression};
 use crate::isa::{AccessWidth, Address, Register};
-use crate::machine::MemoryRange;
+use crate::machine::{MemoryRange, ValueLocation};
 use crate::program::{DeclaredDataKind, ScalarFormat, SourceLocation};
 use crate::text;
 
@@ -67,7 +67,7 @@ impl<'a> ExpressionEvaluator<'a> {
     pub fn location(self, text: &str) -> Result<ValueLocation, DebugError> {
         let expected = DiagnosticKind::Expected("a register, a label or [address]");
         let location = self.location_if_any(text)?.ok_or(expected)?;
-        location.read(self.formatter.machine)?;
+        read_location(location, self.formatter.machine)?;
         Ok(location)
     }
 
@@ -141,7 +141,7 @@ impl<'a> ExpressionEvaluator<'a> {
             None => self.location_if_any(text).ok().flatten(),
         };
         if let Some(location) = location {
-            match location.read(self.formatter.machine) {
+            match read_location(location, self.formatter.machine) {
                 Ok(_) => {
                     let text = self.formatter.value_at(location);
                     return Ok(EvaluatedValue { text, place: Some(location) });
@@ -261,13 +261,14 @@ impl ExprScope for ExpressionEvaluator<'_> {
     }
 
     fn memory(&self, address: Address, width: AccessWidth) -> Result<Number, DebugError> {
-        ValueLocation::Memory(address, width).read(self.formatter.machine).map(Number::word)
+        read_location(ValueLocation::Memory(address, width), self.formatter.machine)
+            .map(Number::word)
     }
 
     fn element(&self, name: &str, subscripts: &[Expr]) -> Result<Number, DebugError> {
         let (address, shape) = self.find_element(name, subscripts)?;
         let bits = ValueLocation::Memory(address, shape.element.width());
-        let bits = bits.read(self.formatter.machine)?;
+        let bits = read_location(bits, self.formatter.machine)?;
         Ok(match shape.element {
             ElementType::Float => Number::Float(f32::from_bits(bits).into()),
             ElementType::Double => Number::Float(f64::from_bits(self.formatter.bits(address, 8))),

@@ -285,7 +285,7 @@ impl<'a> ValueFormatter<'a> {
 
     /// The address that a location holds, if there is memory or code at that address.
     pub fn pointer_target(self, location: ValueLocation) -> Option<Address> {
-        let address = Address(location.read(self.machine).ok()?);
+        let address = Address(location.peek(self.machine)?);
         let is_data = self.machine.peek(address, AccessWidth::Byte).is_some();
         (is_data || self.machine.instruction_at(address).is_some()).then_some(address)
     }

@@ -188,7 +188,7 @@ fn changed_string_byte(session: &DebugSession, printed_byte: Option<u64>) -> Opt
         machine.cpu().address(Reg::A0).plus(offset as u32),
         AccessWidth::Byte,
     );
-    (byte.read(machine).ok() != byte.read(session.first_machine()).ok()).then_some(byte)
+    (byte.peek(machine) != byte.peek(session.first_machine())).then_some(byte)
 }
 
 /// Says where a value came from, if the next instruction makes it from no operand.

@@ -2,7 +2,7 @@
 
 use super::follow_pointer::CursorBookmark;
 use crate::debug::formatting::ValueFormatter;
-use crate::debug::{DebugError, ExpressionEvaluator, ValueLocation};
+use crate::debug::{DebugError, ExpressionEvaluator, ValueLocation, read_location};
 use crate::isa::{AccessWidth, Address};
 
 /// Where a label, an address or a register leads. A register leads where it points, if anywhere.
@@ -16,7 +16,7 @@ pub fn resolve_name(
     }
     let in_memory = |address: Address| {
         let place = ValueLocation::Memory(address, AccessWidth::Byte);
-        place.read(machine).map(|_| place)
+        read_location(place, machine).map(|_| place)
     };
     let place = evaluator.address(text).and_then(in_memory);
     let register = evaluator.location(text).ok().filter(|place| place.span().is_none());

@@ -104,7 +104,7 @@ impl HexDumpView {
             spans.push(span(characters(machine, row, 4 * count), theme::STRING));
             canvas.line(index, &spans);
         }
-        if has_focus && self.place().read(machine).is_ok() {
+        if has_focus && self.place().peek(machine).is_some() {
             let value = context.formatter.value_at(self.place());
             canvas.caption(&format!("{} = {value}", context.formatter.name(self.place())));
         }
