@@ -2,7 +2,7 @@
 
 use super::{CodeAssistIndex, DefinedName, EditorPosition, NameKind, partial_statement};
 use crate::asm::{DIRECTIVES, Directive, TokenKind, is_name_part};
-use crate::debug::builtin_reference;
+use crate::debug::builtin_reference::{self, SyntaxHelpEntry};
 use crate::isa::{FReg, Reg};
 
 /// One way to complete a word.
@@ -10,7 +10,35 @@ use crate::isa::{FReg, Reg};
 pub struct CompletionCandidate {
     pub text: String,
     pub kind: NameKind,
-    pub detail: String,
+    pub summary: String,
+    /// The reference's entry, for an instruction or a directive.
+    entry: Option<SyntaxHelpEntry>,
+}
+
+impl CompletionCandidate {
+    fn new(text: String, kind: NameKind, summary: String) -> Self {
+        Self { text, kind, summary, entry: None }
+    }
+
+    fn keyword(kind: NameKind, entry: SyntaxHelpEntry) -> Self {
+        let text = entry.form.split(' ').next().unwrap_or_default().into();
+        Self { text, kind, summary: entry.short_summary().into(), entry: Some(entry) }
+    }
+
+    /// The summary, after the form of the statement if it has one.
+    pub fn detail(&self) -> String {
+        match &self.entry {
+            Some(entry) => format!("{}: {}", entry.form, entry.summary),
+            None => self.summary.clone(),
+        }
+    }
+
+    /// Whether it is a statement that is usually written without operands.
+    pub fn stands_alone(&self) -> bool {
+        // The `code` of `syscall` and `break` is optional, and seldom written.
+        let is_alone = |form: &str| matches!(form.split_once(' '), None | Some((_, "" | "[code]")));
+        self.entry.as_ref().is_some_and(|entry| is_alone(&entry.form))
+    }
 }
 
 /// All the ways to complete the word at the cursor.
@@ -62,22 +90,19 @@ fn candidate_for(index: &CodeAssistIndex, name: &DefinedName) -> CompletionCandi
         (NameKind::Macro, Some(place)) => super::signature_help::macro_form(index, place),
         _ => name.detail.clone(),
     };
-    CompletionCandidate { text: name.text.clone(), kind: name.kind, detail }
+    CompletionCandidate::new(name.text.clone(), name.kind, detail)
 }
 
 /// All instructions and directives. A machine instruction comes before its pseudo forms.
 fn keywords() -> Vec<CompletionCandidate> {
+    let instructions = builtin_reference::instructions().into_iter();
     let instructions =
-        builtin_reference::instructions().into_iter().map(|entry| CompletionCandidate {
-            text: entry.form.split(' ').next().unwrap_or_default().into(),
-            kind: NameKind::Instruction,
-            detail: format!("{}: {}", entry.form, entry.summary),
-        });
+        instructions.map(|entry| CompletionCandidate::keyword(NameKind::Instruction, entry));
     let directives = DIRECTIVES.iter().flat_map(|directive| {
-        directive.usual_names().map(|name| CompletionCandidate {
-            text: name.into(),
-            kind: NameKind::Directive,
-            detail: format!("{name} {}: {}", directive.operands, directive.summary),
+        directive.usual_names().map(|name| {
+            let form = format!("{name} {}", directive.operands);
+            let entry = SyntaxHelpEntry { form, summary: directive.summary.into() };
+            CompletionCandidate::keyword(NameKind::Directive, entry)
         })
     });
     instructions.chain(directives).collect()
@@ -86,6 +111,6 @@ fn keywords() -> Vec<CompletionCandidate> {
 fn registers() -> Vec<CompletionCandidate> {
     let general = Reg::ALL.map(|reg| (reg.to_string(), super::hover::register_purpose(reg)));
     let floating = FReg::all().map(|reg| (reg.to_string(), String::new()));
-    let candidate = |(text, detail)| CompletionCandidate { text, kind: NameKind::Register, detail };
+    let candidate = |(text, detail)| CompletionCandidate::new(text, NameKind::Register, detail);
     general.into_iter().chain(floating).map(candidate).collect()
 }

@@ -6,6 +6,8 @@ use crate::isa::{DisassemblyStyle, Instruction, InstructionSpec, OperandField, R
 use crate::machine::syscall::{SYSCALLS, SyscallSpec};
 use crate::program::Program;
 
+const PSEUDO_LABEL: &str = "Pseudo: ";
+
 /// One line of the reference: how something is written, and what it does.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SyntaxHelpEntry {
@@ -16,6 +18,11 @@ pub struct SyntaxHelpEntry {
 impl SyntaxHelpEntry {
     fn new(form: impl Into<String>, summary: impl Into<String>) -> Self {
         Self { form: form.into(), summary: summary.into() }
+    }
+
+    /// The summary, without the label that a pseudo-instruction has.
+    pub fn short_summary(&self) -> &str {
+        self.summary.trim_start_matches(PSEUDO_LABEL)
     }
 
     pub fn is_named(&self, name: &str) -> bool {
@@ -36,7 +43,7 @@ pub fn instructions() -> Vec<SyntaxHelpEntry> {
         .filter(|spec| spec.op.is_real())
         .map(|spec| (spec.mnemonic, machine_instruction(spec)));
     let pseudo = PSEUDO_INSTRUCTIONS.iter().map(|pseudo| {
-        let summary = format!("Pseudo: {}", pseudo.summary);
+        let summary = format!("{PSEUDO_LABEL}{}", pseudo.summary);
         (pseudo.mnemonic, SyntaxHelpEntry::new(pseudo.form(), summary))
     });
     let mut all: Vec<_> = real.chain(pseudo).collect();

@@ -158,7 +158,7 @@ impl LspRequestPosition {
         let items = completion.candidates.into_iter().map(|candidate| CompletionItem {
             label: candidate.text.clone(),
             kind: Some(conversions::completion_kind(candidate.kind)),
-            detail: Some(candidate.detail).filter(|detail| !detail.is_empty()),
+            detail: Some(candidate.detail()).filter(|detail| !detail.is_empty()),
             text_edit: Some(CompletionItemTextEdit::TextEdit(TextEdit {
                 range,
                 new_text: candidate.text,

@@ -62,10 +62,8 @@ impl TabCompletionCycle {
             return;
         }
         let next = self.chosen.map_or(0, |chosen| (chosen + 1) % words.len());
-        // The detail of an instruction starts with its form, in which optional operands have `[]`.
-        let form = self.candidates[next].detail.strip_prefix(&words[next]).unwrap_or_default();
-        let has_no_operands = [":", " :", " [code]:"].iter().any(|rest| form.starts_with(rest));
-        self.has_added_blank = !has_no_operands && index == field.rows()[row].chars().count();
+        self.has_added_blank =
+            !self.candidates[next].stands_alone() && index == field.rows()[row].chars().count();
         let blank = if self.has_added_blank { " " } else { "" };
         field.replace_from(self.start, &format!("{}{blank}", words[next]));
         self.chosen = Some(next);
@@ -91,13 +89,7 @@ impl TabCompletionCycle {
         }
         let shown = &self.candidates[top..top + rows];
         let column = shown.iter().map(|each| width_of(&each.text)).max().unwrap_or(0);
-        for (row, CompletionCandidate { text, detail, .. }) in shown.iter().enumerate() {
-            // The operands of an instruction are shown on the editor's border once it is chosen.
-            let summary = match detail.split_once(": ") {
-                Some((form, summary)) if form.starts_with(text.as_str()) => summary,
-                _ => detail,
-            };
-            let summary = summary.trim_start_matches("Pseudo: ");
+        for (row, CompletionCandidate { text, summary, .. }) in shown.iter().enumerate() {
             list.line(row, &[plain(format!(" {}  ", fit(text, column))), faint(summary)]);
             if self.chosen == Some(top + row) {
                 list.highlight(row);

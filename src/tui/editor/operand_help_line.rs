@@ -23,7 +23,7 @@ pub fn signature(signature: &StatementHelp) -> Vec<Span<'static>> {
     }
     let more = match (signature.service, signature.forms.first()) {
         (Some(service), _) => format!("$v0: {}", call(service)),
-        (None, Some(entry)) => entry.summary.trim_start_matches("Pseudo: ").into(),
+        (None, Some(entry)) => entry.short_summary().into(),
         (None, None) => return spans,
     };
     if !spans.is_empty() {
