@@ -14,8 +14,8 @@ use super::arguments::{CheckOutputFormat, ProgramArguments};
 use super::{CliError, CliResult, ExitStatus, UsageError, print, test};
 use crate::debug::DebugTarget;
 use crate::hint::{
-    FixDiffLineKind, FixSearchProgress, Hint, HintError, HintGoal, HintProjectCopy, HintReport,
-    HintRequest, HintRunInput, OriginalRunVerdict, find_hints,
+    FixDiffLineKind, FixSearchProgress, Hint, HintError, HintGoal, HintReport, HintRequest,
+    HintRunInput, OriginalRunVerdict, find_hints,
 };
 use crate::host::storage;
 use crate::lab::TestSuite;
@@ -63,11 +63,11 @@ pub fn main(
     if options.debug && !report.hints.is_empty() {
         project.flags.run.max_steps = None;
         let mut target = DebugTarget::from(project);
-        if let HintGoal::Tests { path, submission, .. } = request.goal
+        if let HintGoal::Tests { lab, submission, .. } = request.goal
             && let OriginalRunVerdict::FailedTests(names) = &report.verdict
             && let Some(name) = names.first()
         {
-            target = target.with_test(path, *submission, name.clone());
+            target = target.with_test(lab.path.clone(), *submission, name.clone());
         }
         return super::debug(target, Some(report));
     }
@@ -102,16 +102,12 @@ impl HintCommandOptions {
                 return Err(UsageError::InputForTest.into());
             }
             let files = project.inputs.iter().filter_map(|input| Some(input.path()?.to_owned()));
-            let submission = test::find_submission(
-                &files.collect::<Vec<_>>(),
-                &TestSuite::read(&path)?,
-                &project.flags.machine,
-                false,
-            );
-            HintGoal::Tests { path, submission: Box::new(submission), only: None }
+            let (files, lab) = (Vec::from_iter(files), TestSuite::read(&path)?);
+            let submission = test::find_submission(&files, &lab, &project.flags.machine, false);
+            HintGoal::Tests { lab: lab.into(), submission: Box::new(submission), only: None }
         };
         let time_limit = self.timeout.unwrap_or(HintRequest::DEFAULT_TIME_LIMIT);
-        Ok(HintRequest { program: HintProjectCopy::new(project), input, goal, time_limit })
+        Ok(HintRequest { project: project.clone(), input, goal, time_limit })
     }
 }
 

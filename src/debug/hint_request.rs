@@ -2,7 +2,7 @@
 
 use super::{DebugError, DebugSession, Debugger, ValueLocation};
 use crate::asm::Number;
-use crate::hint::{HintGoal, HintProjectCopy, HintRequest, HintRunInput};
+use crate::hint::{HintGoal, HintRequest, HintRunInput};
 use crate::lab::TestSuite;
 use crate::machine::{ExternalEvent, JournalEntry, WorldReply};
 
@@ -10,7 +10,7 @@ use crate::machine::{ExternalEvent, JournalEntry, WorldReply};
 pub fn hint_request(debugger: &Debugger, goal: HintGoal) -> Result<HintRequest, DebugError> {
     let session = debugger.loaded()?;
     Ok(HintRequest {
-        program: HintProjectCopy::new(&debugger.target.project),
+        project: debugger.target.project.clone(),
         input: input_of(session),
         goal,
         time_limit: HintRequest::DEFAULT_TIME_LIMIT,
@@ -20,10 +20,10 @@ pub fn hint_request(debugger: &Debugger, goal: HintGoal) -> Result<HintRequest, 
 /// If the open lab test fails, the goal of making it pass.
 pub fn failed_test_goal(debugger: &Debugger) -> Option<HintGoal> {
     debugger.target.recording()?.failure.as_ref()?;
-    let path = debugger.target.tests_file()?;
-    let submission = debugger.target.submission(&TestSuite::read(&path).ok()?);
+    let lab = TestSuite::read(&debugger.target.tests_file()?).ok()?;
+    let submission = debugger.target.submission(&lab);
     Some(HintGoal::Tests {
-        path,
+        lab: lab.into(),
         submission: Box::new(submission),
         only: debugger.target.open_test().map(String::from),
     })

@@ -5,7 +5,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::host::{folder_of, is_same_file, without_dot};
+use crate::host::is_same_file;
 use crate::lab::{StudentSubmission, TestRecording, TestSuite, failing_case_first};
 use crate::project::{BuildError, Project, RunnableProgram, SourcePathOrText, UserOptions};
 
@@ -60,10 +60,7 @@ impl DebugTarget {
     pub fn tests_file(&self) -> Option<PathBuf> {
         let path = match &self.named_tests {
             Some((path, _)) => path.clone(),
-            None => {
-                let folder = folder_of(self.project.inputs.first()?.path()?);
-                without_dot(&folder.join(TestSuite::FILE_NAME)).to_owned()
-            }
+            None => TestSuite::path_beside(&self.project)?,
         };
         path.is_file().then_some(path)
     }

@@ -93,7 +93,6 @@ impl<'a> CandidateFixJudge<'a> {
     pub fn new(
         request: &'a HintRequest,
         build: &RunnableProgram,
-        lab: Option<&TestSuite>,
         tests: &TestNamesByVerdict,
     ) -> Self {
         let (mut input, mut given) = (request.input.clone(), Vec::new());
@@ -102,12 +101,12 @@ impl<'a> CandidateFixJudge<'a> {
             &HintGoal::Value { place, value, .. } => {
                 PreparedHintGoal::Value { place, value, line: None, visits: 0 }
             }
-            HintGoal::Tests { .. } => {
+            HintGoal::Tests { lab, .. } => {
                 let named = |names: &[String]| -> Vec<LabTest> {
-                    names.iter().filter_map(|name| lab?.test(name).cloned()).collect()
+                    names.iter().filter_map(|name| lab.test(name).cloned()).collect()
                 };
                 let mut failing = named(&tests.failing);
-                if let (Some(first), Some(lab)) = (failing.first_mut(), lab) {
+                if let Some(first) = failing.first_mut() {
                     *first = lab::failing_case_first(build, lab, first);
                     let inputs = &first.first_case().given;
                     (input.text, given) = (inputs.input.clone(), inputs.files.clone());

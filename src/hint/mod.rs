@@ -33,7 +33,7 @@ mod thread_pool;
 mod worker;
 
 pub use report::{FixDiffLineKind, Hint, HintReport, OriginalRunVerdict};
-pub use request::{HintGoal, HintProjectCopy, HintRequest, HintRunInput};
+pub use request::{HintGoal, HintRequest, HintRunInput};
 pub use thread_pool::FixSearchProgress;
 
 use std::path::PathBuf;
@@ -45,8 +45,7 @@ use self::original_run::OriginalRun;
 use self::ranking::{rank_lines, rank_slice, score_edits};
 use self::search::FixSearch;
 use self::worker::{FixSearchSharedData, FixSearchWorker};
-use crate::host::without_dot;
-use crate::lab::{LabHintLevel, TestSuite, TestsTomlError};
+use crate::lab::{LabHintLevel, TestSuite};
 use crate::machine::Step;
 use crate::project::{BuildError, RunEnd};
 use crate::static_analysis::ControlFlowGraph;
@@ -58,21 +57,30 @@ const MAX_HINTS: usize = 3;
 pub enum HintError {
     #[error(transparent)]
     Build(#[from] BuildError),
-    #[error(transparent)]
-    TestsFile(#[from] TestsTomlError),
     #[error("hints need the program's source, and this is an executable")]
     NoSource,
     #[error("{} switches hints off for this lab", .0.display())]
     SwitchedOff(PathBuf),
 }
 
-/// The lab that the program belongs to: that of the goal, or else one in the program's folder.
-fn lab_of(request: &HintRequest) -> Option<TestSuite> {
-    let path = match &request.goal {
-        HintGoal::Tests { path, .. } => path.clone(),
-        _ => without_dot(&request.program.folder()?.join(TestSuite::FILE_NAME)).to_owned(),
+/// How much the lab allows a hint to say. The lab is that of the goal, or else one in the
+/// program's folder.
+fn allowed_level(request: &HintRequest) -> Result<LabHintLevel, HintError> {
+    let beside_program;
+    let lab = if let HintGoal::Tests { lab, .. } = &request.goal {
+        Some(&**lab)
+    } else {
+        let path = TestSuite::path_beside(&request.project);
+        beside_program = path.and_then(|path| TestSuite::read_without_reference(&path).ok());
+        beside_program.as_ref()
     };
-    TestSuite::read(&path).ok()
+    match lab {
+        Some(lab) if lab.hints == LabHintLevel::Off => {
+            Err(HintError::SwitchedOff(lab.path.clone()))
+        }
+        Some(lab) => Ok(lab.hints),
+        None => Ok(LabHintLevel::Fix),
+    }
 }
 
 /// What the program prints without any edit, for the student to correct. If it has not ended soon
@@ -98,13 +106,7 @@ pub fn find_hints(
     request: &HintRequest,
     progress: &FixSearchProgress,
 ) -> Result<HintReport, HintError> {
-    let is_fix_withheld = match lab_of(request) {
-        Some(lab) if lab.hints == LabHintLevel::Off => {
-            return Err(HintError::SwitchedOff(lab.path));
-        }
-        Some(lab) => lab.hints == LabHintLevel::Line,
-        None => false,
-    };
+    let is_fix_withheld = allowed_level(request)? == LabHintLevel::Line;
     let shared = FixSearchSharedData::new(request)?;
     let worker = FixSearchWorker::new(&shared)?;
     let program = &worker.original.program;
@@ -143,8 +145,9 @@ pub fn find_hints(
     })
 }
 
-/// The lines of the fixes. If there are none: the line of a fault, a mistake or a misworded string, then the lines of the
-/// best partial repairs, and then the lines that the wrong result depends on.
+/// The lines of the fixes. If there are none, the hints are the line of a fault, a mistake or a
+/// misworded string, then the lines of the best partial repairs, and then the lines that the wrong
+/// result depends on.
 fn best_hints(
     search: FixSearch<'_>,
     shared: &FixSearchSharedData<'_>,

@@ -1,7 +1,5 @@
 //! One thread's copy of the program, on which it tries edits.
 
-use std::path::PathBuf;
-
 use super::HintError;
 use super::edit::{CandidateFix, CandidateSourceLine};
 use super::fixable_lines::FixableLines;
@@ -12,9 +10,9 @@ use super::report::{FaultOrFinding, HintedSourceLine};
 use super::request::{HintGoal, HintRequest};
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::{FindingSeverity, ForwardRunAnalyses, MistakeChecker, PerformanceModels};
-use crate::lab::{StudentSubmission, TestSuite};
+use crate::lab::StudentSubmission;
 use crate::machine::Machine;
-use crate::program::{FileId, SourceFile, SourceFileOrigin, SourceLocation, TextEncoding};
+use crate::program::{FileId, SourceFile, SourceFileOrigin, SourceLocation};
 use crate::project::{Project, RunEnd, RunnableProgram, SourcePathOrText};
 
 /// What all the threads of a search share.
@@ -22,25 +20,19 @@ pub struct FixSearchSharedData<'a> {
     pub request: &'a HintRequest,
     pub lines: FixableLines,
     pub tests: TestNamesByVerdict,
-    /// The text of each file when the search began. A file may be saved again during the search.
-    files: Vec<(PathBuf, String, TextEncoding)>,
-}
-
-/// Reads the tests, if the goal has any, and makes the project that the goal is about.
-pub fn open(request: &HintRequest) -> Result<(Project, Option<TestSuite>), HintError> {
-    let HintGoal::Tests { path, submission, .. } = &request.goal else {
-        return Ok((request.program.project(), None));
-    };
-    let lab = TestSuite::read(path)?;
-    Ok((submission.project(&lab)?, Some(lab)))
+    /// It has the text of each file, because a file may be saved again during the search.
+    project: Project,
 }
 
 impl<'a> FixSearchSharedData<'a> {
     pub fn new(request: &'a HintRequest) -> Result<Self, HintError> {
-        let (project, lab) = open(request)?;
+        let mut project = match &request.goal {
+            HintGoal::Tests { lab, submission, .. } => submission.project(lab)?,
+            _ => request.project.clone(),
+        };
         let build = project.build()?;
-        let (tests, lines) = match (&request.goal, &lab) {
-            (HintGoal::Tests { only, .. }, Some(lab)) => (
+        let (tests, lines) = match &request.goal {
+            HintGoal::Tests { lab, only, .. } => (
                 TestNamesByVerdict::new(lab, &build, only.as_deref()),
                 FixableLines::new(&build.program, StudentSubmission::is_student_file),
             ),
@@ -49,11 +41,12 @@ impl<'a> FixSearchSharedData<'a> {
                 FixableLines::new(&build.program, |file| file.origin != SourceFileOrigin::System),
             ),
         };
-        let text = |(_, file): (_, &SourceFile)| {
-            Some((file.path()?.clone(), file.text().into(), file.encoding))
-        };
-        let files = build.program.sources.iter().filter_map(text).collect();
-        Ok(Self { request, lines, tests, files })
+        let files = build.program.sources.iter().map(|(_, file)| file);
+        project.unsaved = files.filter(|file| file.path().is_some()).cloned().collect();
+        // Read `tspim.toml` once, and not for each candidate.
+        project.flags = project.options()?;
+        project.flags.machine.no_config = true;
+        Ok(Self { request, lines, tests, project })
     }
 }
 
@@ -98,7 +91,7 @@ pub struct FixSearchWorker<'a> {
     pub lines: &'a FixableLines,
     pub original: RunnableProgram,
     pub goal: CandidateFixJudge<'a>,
-    project: Project,
+    project: &'a Project,
     /// The original program at step 0, if edits can be patched into it.
     start: Option<Machine>,
     patcher: CandidateFixPatcher<'a>,
@@ -106,21 +99,9 @@ pub struct FixSearchWorker<'a> {
 
 impl<'a> FixSearchWorker<'a> {
     pub fn new(shared: &'a FixSearchSharedData<'a>) -> Result<Self, HintError> {
-        let (mut project, lab) = open(shared.request)?;
-        for (path, text, encoding) in &shared.files {
-            let mut file = SourceFile::new(
-                path.display().to_string(),
-                SourceFileOrigin::Disk(path.clone()),
-                text,
-            );
-            file.encoding = *encoding;
-            project.unsaved.push(file);
-        }
-        // Read `tspim.toml` once, and not for each candidate.
-        project.flags = project.options()?;
-        project.flags.machine.no_config = true;
+        let project = &shared.project;
         let original = project.build()?;
-        let goal = CandidateFixJudge::new(shared.request, &original, lab.as_ref(), &shared.tests);
+        let goal = CandidateFixJudge::new(shared.request, &original, &shared.tests);
         let start = if goal.accepts_patches() { goal.start(&original, 0) } else { None };
         let patcher = CandidateFixPatcher::new(&original, &shared.lines);
         Ok(Self { lines: &shared.lines, original, goal, project, start, patcher })

@@ -1,7 +1,7 @@
 //! Builds a student's files, without access to the lab's answers or to other students' files.
 
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::TestSuite;
 use super::resolve_includes::LabIncludeResolver;
@@ -108,7 +108,7 @@ impl StudentSubmission {
             inputs,
             flags,
             lab_sources: linker.into_sources(),
-            source_sandbox: Some(Rc::new(sandbox)),
+            source_sandbox: Some(Arc::new(sandbox)),
             limits: SourceLimits::SUBMISSION,
             ..Project::default()
         })

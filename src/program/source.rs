@@ -2,7 +2,7 @@
 
 use std::ops::{Index, Range};
 use std::path::PathBuf;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{BinaryFileError, TextEncoding};
 
@@ -36,13 +36,13 @@ pub struct SourceFile {
     pub name: String,
     pub origin: SourceFileOrigin,
     pub encoding: TextEncoding,
-    text: Rc<str>,
-    line_starts: Rc<[u32]>,
+    text: Arc<str>,
+    line_starts: Arc<[u32]>,
 }
 
 impl SourceFile {
     pub fn new(name: impl Into<String>, origin: SourceFileOrigin, text: &str) -> Self {
-        let text: Rc<str> = if text.contains('\r') {
+        let text: Arc<str> = if text.contains('\r') {
             text.replace("\r\n", "\n").replace('\r', "\n").into()
         } else {
             text.into()

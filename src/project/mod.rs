@@ -18,6 +18,7 @@ use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::sync::Arc;
 
 pub use build_error::BuildError;
 pub use config_file::machine_setting;
@@ -60,7 +61,7 @@ pub struct Project {
     /// The real paths of files outside the sandbox that the user has allowed `.include` to read.
     pub allowed_includes: Vec<PathBuf>,
     /// The sandbox for the sources and the files that they include. It overrides `--files`.
-    pub source_sandbox: Option<Rc<FileSandbox>>,
+    pub source_sandbox: Option<Arc<FileSandbox>>,
     pub lab_sources: LabProvidedIncludes,
     /// A program without instructions is accepted, because the user may still be writing it.
     pub may_be_empty: bool,

@@ -1,7 +1,7 @@
 //! The sources that a program is built from: files, examples and typed text.
 
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::BundledExample;
 
@@ -12,7 +12,7 @@ pub enum SourcePathOrText {
     /// Source that is not on disk: an example, or typed lines.
     Text {
         name: String,
-        text: Rc<str>,
+        text: Arc<str>,
     },
 }
 

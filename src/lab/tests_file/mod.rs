@@ -27,8 +27,8 @@ pub use texts::{ExpectedText, is_plain_text};
 pub use toml_node::{TestsFileVersion, TestsTomlError};
 pub use values::{TestValue, TestValueList, fits};
 
-use crate::host::{folder_of, is_same_file};
-use crate::project::MachineOptions;
+use crate::host::{folder_of, is_same_file, without_dot};
+use crate::project::{MachineOptions, Project};
 
 /// A lab: the tests in one `tests.toml`, and the settings that they share.
 #[derive(Clone, Debug)]
@@ -95,6 +95,12 @@ impl TestSuite {
     /// Reads a lab whose tests will not be run.
     pub fn read_without_reference(path: &Path) -> Result<Self, TestsTomlError> {
         parse::lab(path)
+    }
+
+    /// Where the tests would be if they were in the folder of the project's first file.
+    pub fn path_beside(project: &Project) -> Option<PathBuf> {
+        let folder = folder_of(project.inputs.first()?.path()?);
+        Some(without_dot(&folder.join(Self::FILE_NAME)).to_owned())
     }
 
     pub fn folder(&self) -> &Path {

@@ -96,23 +96,18 @@ impl BackgroundAssembler {
 
     pub fn begin(&mut self, text: String, document: &EditorFile, debugger: &Debugger) {
         let (path, encoding) = (document.path().to_owned(), document.encoding());
-        let mut files = vec![path.clone()];
+        let mut inputs = vec![SourcePathOrText::File(path.clone())];
         if is_part_of(&path, debugger) {
-            let inputs = debugger.target.project.inputs.iter();
-            files = inputs.filter_map(SourcePathOrText::path).map(Path::to_owned).collect();
+            inputs = debugger.target.project.inputs.clone();
+            inputs.retain(|input| input.path().is_some());
         }
+        let origin = SourceFileOrigin::Disk(path.clone());
+        let mut file = SourceFile::new(path.display().to_string(), origin, &text);
+        file.encoding = encoding;
         let flags = debugger.target.project.flags.clone();
+        let project = Project { inputs, flags, unsaved: vec![file], ..Project::default() };
         self.due = None;
         self.assembling.start(move || {
-            let origin = SourceFileOrigin::Disk(path.clone());
-            let mut file = SourceFile::new(path.display().to_string(), origin, &text);
-            file.encoding = encoding;
-            let project = Project {
-                inputs: files.iter().cloned().map(SourcePathOrText::File).collect(),
-                flags: flags.clone(),
-                unsaved: vec![file],
-                ..Project::default()
-            };
             let index = CodeAssistIndex::new(&project);
             let file = index.find(&path);
             (index, file)
