@@ -180,10 +180,10 @@ impl HintEvidenceWriter<'_> {
             format!(" (with {})", inputs.join(" and "))
         };
         let after = self.executions.partition_point(|other| other.step <= run.step);
-        let target = self
-            .executions
-            .get(after)
-            .map_or("the end".into(), |next| format!("line {}", next.location.line));
+        // The trace of a long run stops early, so the last line's successor is not known.
+        let next = self.executions.get(after);
+        let target =
+            next.map(|next| format!(" to line {}", next.location.line)).unwrap_or_default();
         match run.effect {
             LineEffect::Set { register: Register::Cpu(Reg::Zero), .. } => {
                 format!("writes to $zero, so its result is lost{with}")
@@ -194,14 +194,15 @@ impl HintEvidenceWriter<'_> {
             LineEffect::Store { address, value } => {
                 format!("stores {} at {}", value as i32, self.program.name_of(address))
             }
-            LineEffect::Branch { is_taken: true } => format!("branches to {target}{with}"),
+            LineEffect::Branch { is_taken: true } => format!("branches{target}{with}"),
             LineEffect::Branch { is_taken: false } => format!("does not branch{with}"),
-            LineEffect::Jump => format!("goes to {target}"),
+            LineEffect::Jump => format!("jumps{target}"),
             LineEffect::Syscall { number } => match SyscallSpec::numbered(number) {
                 Some(syscall) => format!("calls {}{with}", syscall.name),
                 None => format!("asks for system call {number}"),
             },
-            LineEffect::Nothing => format!("does not finish{with}"),
+            LineEffect::Fault => format!("has a fault{with}"),
+            LineEffect::Nothing => format!("runs{with}"),
         }
     }
 

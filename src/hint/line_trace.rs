@@ -15,6 +15,7 @@ const MAX_STEPS: Step = Step(300_000);
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum LineEffect {
     Nothing,
+    Fault,
     Set { register: Register, old: u32, new: u32, old_from: Option<SourceLocation> },
     Store { address: Address, value: u32 },
     Branch { is_taken: bool },
@@ -94,7 +95,7 @@ impl LineTrace {
         self.executions.as_mut()?.last_mut()
     }
 
-    fn record_effect(&mut self, effect: LineEffect) {
+    pub fn record_effect(&mut self, effect: LineEffect) {
         if let Some(execution) = self.execution() {
             execution.effect = effect;
         }
@@ -178,9 +179,10 @@ impl MachineObserver for LineTrace {
     fn pause_before(&mut self, machine: &Machine, instruction: &Instruction) -> bool {
         let program = machine.program();
         self.is_cut_short = machine.steps() >= MAX_STEPS;
-        let Some(statement) = program.source_map.at(instruction.address) else {
-            return self.is_cut_short;
-        };
+        if self.is_cut_short {
+            return true;
+        }
+        let Some(statement) = program.source_map.at(instruction.address) else { return false };
         let location = statement.location;
         let starts_line = statement.address == instruction.address
             && (self.current != Some(location)
@@ -200,7 +202,7 @@ impl MachineObserver for LineTrace {
         }
         self.loses_bits = loses_bits(machine, instruction);
         self.old_value = result_register(instruction).map_or(0, |result| machine.register(result));
-        self.is_cut_short
+        false
     }
 
     fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {

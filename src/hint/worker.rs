@@ -1,10 +1,11 @@
 //! One thread's copy of the program, on which it tries edits.
 
 use super::HintError;
+use super::candidate_run::CandidateAbortReason;
 use super::edit::{CandidateFix, CandidateSourceLine};
 use super::fixable_lines::FixableLines;
 use super::judge_candidate::{CandidateFixJudge, CandidateOutcome, TestNamesByVerdict};
-use super::line_trace::LineTrace;
+use super::line_trace::{LineEffect, LineTrace};
 use super::patch_machine_code::CandidateFixPatcher;
 use super::report::{FaultOrFinding, HintedSourceLine};
 use super::request::{HintGoal, HintRequest};
@@ -149,7 +150,13 @@ impl<'a> FixSearchWorker<'a> {
         let trace = LineTrace::new(&machine);
         let trace = if with_executions { trace.with_executions() } else { trace };
         let mut run = self.goal.runner_for(build, trace, patience);
-        run.run(&mut machine);
+        let end = run.run(&mut machine);
+        // After a jump to where there is no code, the last line has finished.
+        if matches!(end, RunEnd::Fault(_) | RunEnd::Aborted(CandidateAbortReason::Fault))
+            && build.program.location(machine.pc()) == run.observer.current
+        {
+            run.observer.record_effect(LineEffect::Fault);
+        }
         run.observer
     }
 

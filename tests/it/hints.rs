@@ -110,6 +110,19 @@ fn it_works_on_a_crash_and_on_an_endless_loop() {
 }
 
 #[test]
+fn the_line_at_which_a_long_trace_stops_is_described_truly() {
+    let folder = Folder::with("main: li $t0, 0\nloop: addiu $t0, $t0, 1\nj loop\n");
+    folder.write("expected", "no edit prints this");
+    let report = folder.run("hint a.s --expect expected --timeout 0.001 --format json").json();
+    let hints = report["hints"].as_array().unwrap();
+    assert!(hints.iter().any(|hint| hint["line"] == 3), "{report}");
+    for hint in hints {
+        let evidence = hint["evidence"].as_str().unwrap_or("jumps");
+        assert!(evidence.contains("sets $t0") || evidence.contains("jumps"), "{hint}");
+    }
+}
+
+#[test]
 fn candidates_write_no_file_and_do_not_sleep() {
     let start = ".data\nname: .asciiz \"made.txt\"\n.text\nmain: la $a0, name\nli $a1, 1\nli $v0, 13\n\
                  syscall\nli $a0, 600000\nli $v0, 32\nsyscall\nli $t0, 4\nsub $a0, $t0, $t0\n";
