@@ -1,6 +1,6 @@
 //! `tspim hint`: names the lines that most likely make a program's result wrong.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,6 +11,7 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use super::arguments::{CheckOutputFormat, ProgramArguments};
+use super::progress_line::SearchProgressLine;
 use super::{CliError, CliResult, ExitStatus, UsageError, print, test};
 use crate::debug::DebugTarget;
 use crate::hint::{
@@ -21,7 +22,7 @@ use crate::host::storage;
 use crate::lab::TestSuite;
 use crate::program::TextEncoding;
 use crate::project::{Project, UserOptions, parse_seconds};
-use crate::text::{count, escape_controls};
+use crate::text::escape_controls;
 
 /// The options of `tspim hint`.
 #[derive(Args)]
@@ -134,7 +135,6 @@ fn expected_output(bytes: Vec<u8>) -> Vec<u8> {
 
 /// Searches on this thread, while another draws the progress and watches for Ctrl-C.
 fn search(request: &HintRequest) -> Result<HintReport, HintError> {
-    const BAR_WIDTH: usize = 20;
     let progress = FixSearchProgress::new(request.time_limit);
     let is_interrupted = Arc::new(AtomicBool::new(false));
     // A second Ctrl-C ends the process at once.
@@ -147,23 +147,18 @@ fn search(request: &HintRequest) -> Result<HintReport, HintError> {
     let report = std::thread::scope(|scope| {
         let (progress, is_interrupted) = (&progress, &is_interrupted);
         let watch = move || {
-            let mut has_bar = false;
+            let mut line = SearchProgressLine::default();
             while is_finished.recv_timeout(Duration::from_millis(100))
                 == Err(RecvTimeoutError::Timeout)
             {
                 if is_interrupted.load(Ordering::Relaxed) {
                     progress.cancel();
                 }
-                has_bar = io::stderr().is_terminal();
-                if has_bar {
-                    let bar = "#".repeat((progress.fraction() * BAR_WIDTH as f64) as usize);
-                    let tried = count(progress.tried(), "edit");
-                    _ = write!(io::stderr(), "\r[{bar:BAR_WIDTH$}] {tried} tried; Ctrl-C stops");
+                if io::stderr().is_terminal() {
+                    line.update(Some(progress.fraction()));
                 }
             }
-            if has_bar {
-                _ = write!(io::stderr(), "\r\x1b[K");
-            }
+            line.update(None);
         };
         _ = std::thread::Builder::new().spawn_scoped(scope, watch);
         let report = find_hints(request, progress);

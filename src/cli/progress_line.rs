@@ -1,4 +1,4 @@
-//! The line on which the prompt shows how far a long search has got.
+//! The line that shows how far a long search has got.
 
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
@@ -23,7 +23,7 @@ impl SearchProgressLine {
         };
         let now = Instant::now();
         if now >= *self.next_update.get_or_insert(now + DELAY) {
-            _ = write!(io::stderr(), "\rSearching, {:3.0}% done. Ctrl-C cancels.", 100.0 * done);
+            _ = write!(io::stderr(), "\rSearching, {:3.0}% done. Ctrl-C stops it.", 100.0 * done);
             *self = Self { next_update: Some(now + DELAY), is_shown: true };
         }
     }
