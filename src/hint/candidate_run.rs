@@ -7,6 +7,7 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::rc::Rc;
+use std::slice::Iter;
 
 use foldhash::HashMap;
 
@@ -53,8 +54,10 @@ impl DataFileCache {
 pub struct CandidateInMemoryWorld<'a> {
     input: &'a HintRunInput,
     text: ScriptedInput<'a>,
-    /// How many typed answers, seeds and times have been used.
-    used: [usize; 3],
+    /// The recorded answers, seeds and times that have not been used yet.
+    typed: Iter<'a, Option<Vec<u8>>>,
+    seeds: Iter<'a, i64>,
+    times: Iter<'a, i64>,
     disk: &'a DataFileCache,
     written: HashMap<Vec<u8>, Rc<Vec<u8>>>,
     /// The comparison with the expected output, if the goal is an output.
@@ -74,7 +77,9 @@ impl<'a> CandidateInMemoryWorld<'a> {
         Self {
             input,
             text: ScriptedInput::new(&input.text),
-            used: [0; 3],
+            typed: input.typed.iter(),
+            seeds: input.seeds.iter(),
+            times: input.times.iter(),
             disk,
             written: HashMap::default(),
             matcher: expected.map(OutputMatcher::new),
@@ -123,25 +128,18 @@ impl<'a> CandidateInMemoryWorld<'a> {
     }
 }
 
-/// Takes the next item of a list of which `used` have been taken.
-fn next<'a, T>(list: &'a [T], used: &mut usize) -> Option<&'a T> {
-    *used += 1;
-    list.get(*used - 1)
-}
-
 impl OutsideWorld for CandidateInMemoryWorld<'_> {
     fn ask(&mut self, _: Step, request: WorldRequest<'_>) -> Option<WorldReply> {
         /// A clock that was not recorded starts in 2001, and each reading is 1 ms later.
         const EPOCH: i64 = 1_000_000_000_000;
-        let [typed, seeds, times] = &mut self.used;
         Some(match request {
-            WorldRequest::Seed => WorldReply::Seed(*next(&self.input.seeds, seeds).unwrap_or(&1)),
-            WorldRequest::Time { last } => WorldReply::Time(
-                next(&self.input.times, times).copied().unwrap_or(last.max(EPOCH) + 1),
-            ),
+            WorldRequest::Seed => WorldReply::Seed(*self.seeds.next().unwrap_or(&1)),
+            WorldRequest::Time { last } => {
+                WorldReply::Time(self.times.next().copied().unwrap_or(last.max(EPOCH) + 1))
+            }
             WorldRequest::File { path, mode, request } => self.use_file(path, mode, request),
             _ => {
-                let answer = next(&self.input.typed, typed);
+                let answer = self.typed.next();
                 if let WorldRequest::Dialog(dialog) = &request {
                     self.print(OutputStream::Output, &[&dialog.message[..], b"\n"].concat());
                 }
@@ -192,23 +190,23 @@ pub struct CandidateRunDriver<'a, O> {
     /// The values that a lab test sets between its calls, and its timer's ticks, in order of step.
     pub test_events: VecDeque<(Step, ExternalEvent)>,
     /// How many steps it may take without printing anything that is right.
-    patience: u64,
+    step_limit: u64,
     /// The step at which the latest right output was seen, and how many bytes were right then.
     latest_progress: (Step, usize),
     /// The most steps that it has taken between two right outputs.
-    pub longest_silence: u64,
+    pub most_steps_between_outputs: u64,
     abort: Option<CandidateAbortReason>,
 }
 
 impl<'a, O: MachineObserver> CandidateRunDriver<'a, O> {
-    pub fn new(world: CandidateInMemoryWorld<'a>, observer: O, patience: u64) -> Self {
+    pub fn new(world: CandidateInMemoryWorld<'a>, observer: O, step_limit: u64) -> Self {
         Self {
             world,
             observer,
             test_events: VecDeque::new(),
-            patience,
+            step_limit,
             latest_progress: (Step(0), 0),
-            longest_silence: 0,
+            most_steps_between_outputs: 0,
             abort: None,
         }
     }
@@ -227,7 +225,7 @@ impl<'a, O: MachineObserver> CandidateRunDriver<'a, O> {
     }
 
     /// The steps since the latest right output.
-    pub fn silence(&self, machine: &Machine) -> u64 {
+    pub fn steps_since_output(&self, machine: &Machine) -> u64 {
         machine.steps().since(self.latest_progress.0)
     }
 }
@@ -236,7 +234,7 @@ impl<O: MachineObserver> BatchRunDriver for CandidateRunDriver<'_, O> {
     type Abort = CandidateAbortReason;
 
     fn last_step(&self) -> Step {
-        self.latest_progress.0.plus(self.patience)
+        self.latest_progress.0.plus(self.step_limit)
     }
 
     fn next_key(&mut self, _: Step) -> Option<u8> {
@@ -281,7 +279,8 @@ impl<O: MachineObserver> BatchRunDriver for CandidateRunDriver<'_, O> {
 
     fn end_slice(&mut self, machine: &Machine) {
         if self.world.right_bytes > self.latest_progress.1 {
-            self.longest_silence = self.longest_silence.max(self.silence(machine));
+            self.most_steps_between_outputs =
+                self.most_steps_between_outputs.max(self.steps_since_output(machine));
             self.latest_progress = (machine.steps(), self.world.right_bytes);
         }
     }

@@ -56,7 +56,7 @@ impl HintWriter<'_> {
         let edited = self.worker.assemble(edit)?;
         let fixed = self
             .worker
-            .trace(&edited.build, true, ranked.best.patience)
+            .trace(&edited.build, true, ranked.best.step_limit)
             .executions
             .unwrap_or_default();
         let moved_past = self.moved_past(edit, change);

@@ -153,9 +153,9 @@ impl<'a> CandidateFixJudge<'a> {
     }
 
     /// The machine at step 0 of the run that hints describe.
-    pub fn start(&self, build: &RunnableProgram, patience: u64) -> Option<Machine> {
+    pub fn start(&self, build: &RunnableProgram, step_limit: u64) -> Option<Machine> {
         if let Some(test) = self.first_test() {
-            return Some(TestRecording::record(build, &limited(test, patience)).ok()?.machine);
+            return Some(TestRecording::record(build, &limited(test, step_limit)).ok()?.machine);
         }
         let mut machine = build.machine();
         build.skip_start_up(&mut machine, &mut ());
@@ -166,10 +166,10 @@ impl<'a> CandidateFixJudge<'a> {
     pub fn start_tracked(
         &self,
         build: &RunnableProgram,
-        patience: u64,
+        step_limit: u64,
     ) -> Option<(Machine, CallAndTagTracker)> {
         if let Some(test) = self.first_test() {
-            let recording = TestRecording::record(build, &limited(test, patience)).ok()?;
+            let recording = TestRecording::record(build, &limited(test, step_limit)).ok()?;
             return Some((recording.machine, recording.tracker));
         }
         let mut machine = build.machine();
@@ -181,14 +181,14 @@ impl<'a> CandidateFixJudge<'a> {
     pub fn runner<O: MachineObserver>(
         &self,
         observer: O,
-        patience: u64,
+        step_limit: u64,
     ) -> CandidateRunDriver<'_, O> {
         let expected =
             if let PreparedHintGoal::Output(expected) = self.goal { Some(expected) } else { None };
         CandidateRunDriver::new(
             CandidateInMemoryWorld::new(&self.input, &self.files, expected),
             observer,
-            patience,
+            step_limit,
         )
     }
 
@@ -204,12 +204,12 @@ impl<'a> CandidateFixJudge<'a> {
         &self,
         build: &RunnableProgram,
         observer: O,
-        patience: u64,
+        step_limit: u64,
     ) -> CandidateRunDriver<'_, O> {
-        let mut run = self.runner(observer, patience);
+        let mut run = self.runner(observer, step_limit);
         if self.has_test_events()
             && let Some(test) = self.first_test()
-            && let Ok(recording) = TestRecording::record(build, &limited(test, patience))
+            && let Ok(recording) = TestRecording::record(build, &limited(test, step_limit))
         {
             run.test_events = recording.edits_and_ticks().collect();
         }
@@ -221,19 +221,19 @@ impl<'a> CandidateFixJudge<'a> {
         &self,
         build: &RunnableProgram,
         moved: impl Fn(SourceLocation) -> SourceLocation,
-        patience: u64,
+        step_limit: u64,
     ) -> CandidateOutcome {
         let PreparedHintGoal::Tests { failing, passing } = &self.goal else {
-            let judge = |machine| self.judge(machine, moved, patience);
-            return self.start(build, patience).map(judge).unwrap_or_default();
+            let judge = |machine| self.judge(machine, moved, step_limit);
+            return self.start(build, step_limit).map(judge).unwrap_or_default();
         };
         // Most candidates fail the first test, so it alone gets the short step limit.
         let Some((first, others)) = failing.split_first() else {
             return CandidateOutcome { is_right: true, ..CandidateOutcome::default() };
         };
         let passes =
-            |test: &LabTest| lab::passes(build, &limited(test, patience.saturating_mul(100)));
-        if !lab::passes(build, &limited(first, patience)) || !passing.iter().all(passes) {
+            |test: &LabTest| lab::passes(build, &limited(test, step_limit.saturating_mul(100)));
+        if !lab::passes(build, &limited(first, step_limit)) || !passing.iter().all(passes) {
             return CandidateOutcome::default();
         }
         let progress = 1 + others.iter().filter(|test| passes(test)).count();
@@ -249,13 +249,13 @@ impl<'a> CandidateFixJudge<'a> {
         &self,
         mut machine: Machine,
         moved: impl Fn(SourceLocation) -> SourceLocation,
-        patience: u64,
+        step_limit: u64,
     ) -> CandidateOutcome {
         if let PreparedHintGoal::Value { place, value, line, visits } = self.goal {
             let source_map = &machine.program().source_map;
             let address = line.and_then(|line| source_map.addresses_of(moved(line)).next());
             let end =
-                self.runner(NthVisitBreakpoint { address, visits }, patience).run(&mut machine);
+                self.runner(NthVisitBreakpoint { address, visits }, step_limit).run(&mut machine);
             let is_there = match end {
                 RunEnd::Aborted(CandidateAbortReason::Paused) => true,
                 RunEnd::Program(_) => line.is_none(),
@@ -269,7 +269,7 @@ impl<'a> CandidateFixJudge<'a> {
             let timed_out = matches!(end, RunEnd::StepLimit);
             return CandidateOutcome { is_right, timed_out, ..CandidateOutcome::default() };
         }
-        let mut run = self.runner((), patience);
+        let mut run = self.runner((), step_limit);
         let end = run.run(&mut machine);
         let Some(matcher) = &run.world.matcher else { return CandidateOutcome::default() };
         CandidateOutcome {

@@ -122,8 +122,8 @@ pub fn find_hints(
     };
     let (mut hints, mut is_cut_short) = (Vec::new(), false);
     if needs_search {
-        let words = OperandsUsedInProgram::new(program, &graph, &shared.lines);
-        let mut search = FixSearch::new(&shared, &words, progress, &worker, &original);
+        let in_use = OperandsUsedInProgram::new(program, &graph, &shared.lines);
+        let mut search = FixSearch::new(&shared, &in_use, progress, &worker, &original);
         search.run();
         is_cut_short = search.fixes.is_empty() && progress.must_stop();
         hints = best_hints(search, &shared, &HintWriter { worker: &worker, original: &original });
@@ -167,7 +167,7 @@ fn best_hints(
     let furthest = partial.first().map_or(0, |best| best.outcome.progress);
     // Each further mistake that a repair assumes is costly, so only the best repairs compete.
     partial.retain(|tried| tried.outcome.progress == furthest);
-    let repairs = rank_lines(&score_edits(shared, partial, original, original.patience));
+    let repairs = rank_lines(&score_edits(shared, partial, original, original.step_limit));
     let repairs =
         repairs.iter().take(MAX_HINTS - 1).filter_map(|line| writer.for_edit(line, false));
     let suspects =

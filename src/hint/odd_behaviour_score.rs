@@ -1,8 +1,8 @@
 //! Scoring how natural a program is.
 //!
-//! Several edits often give the right output. The one that restores what the student meant leaves
-//! no loose ends: every result is used, and every register is set before it is read. An edit that
-//! gets the right output by accident usually leaves the real mistake behind as a loose end.
+//! Several edits often give the right output. In the program that the student meant to write,
+//! every result is used, and every register is set before it is read. An edit that gets the right
+//! output by accident usually leaves an unused result or an unset register behind.
 //!
 //! The weights were fitted to one-line mistakes that were put into real programs, and then rounded.
 
@@ -13,7 +13,7 @@ use super::worker::RunFindingsSummary;
 use crate::isa::{Instruction, InstructionClass, Op, Reg};
 use crate::program::{Program, SourceLocation};
 
-/// The loose ends of a program and of its run, as a cost that is added to that of an edit.
+/// The cost of everything odd in a program and its run. It is added to the cost of an edit.
 pub fn oddness(program: &Program, trace: &LineTrace, findings: &RunFindingsSummary) -> f32 {
     /// It is normal that one input does not reach every line, so this costs little.
     const LINE_NEVER_RUNS: f32 = 0.17;
@@ -48,7 +48,7 @@ pub fn oddness(program: &Program, trace: &LineTrace, findings: &RunFindingsSumma
     cost
 }
 
-/// The loose ends of one line that has run.
+/// The cost of everything odd in one line that has run.
 pub fn line_oddness(line: &LineExecutionSummary) -> f32 {
     let costs = [
         (line.reads_unset_register, 1.5),

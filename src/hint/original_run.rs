@@ -23,7 +23,7 @@ use crate::static_analysis::ControlFlowGraph;
 /// A program that prints nothing right for this many steps is taken never to end.
 const ENDLESS_STEPS: u64 = 20_000_000;
 /// The fewest steps that a candidate may take without printing anything right.
-const MIN_PATIENCE: u64 = 5_000;
+const MIN_STEP_LIMIT: u64 = 5_000;
 /// Observing is slow, so it ends this many steps after the last right output.
 const OBSERVED_STEPS: u64 = 2_000_000;
 
@@ -34,7 +34,7 @@ pub struct OriginalRun {
     /// The first fault or mistake of the run.
     pub problem: Option<FaultOrFinding>,
     /// How many steps a candidate may take without printing anything right.
-    pub patience: u64,
+    pub step_limit: u64,
     pub lines: HashMap<SourceLocation, LineExecutionSummary>,
     pub executions: Vec<LineExecution>,
     is_trace_cut_short: bool,
@@ -64,19 +64,20 @@ impl OriginalRun {
         let most = if is_endless {
             0
         } else if has_crashed {
-            MIN_PATIENCE
+            MIN_STEP_LIMIT
         } else {
             u64::MAX
         };
-        let last_silence = run.silence(&machine).min(most);
-        let mut patience = (4 * run.longest_silence.max(last_silence)).max(MIN_PATIENCE);
+        let last_gap = run.steps_since_output(&machine).min(most);
+        let mut step_limit = (4 * run.most_steps_between_outputs.max(last_gap)).max(MIN_STEP_LIMIT);
         if let HintGoal::Value { step, .. } = shared.request.goal {
-            patience = (4 * step.0).max(MIN_PATIENCE);
+            step_limit = (4 * step.0).max(MIN_STEP_LIMIT);
         }
-        let outcome = goal.judge_build(build, |line| line, patience);
-        let observed_steps = (run.silence(&machine) + 1).min(OBSERVED_STEPS).max(patience);
+        let outcome = goal.judge_build(build, |line| line, step_limit);
+        let observed_steps =
+            (run.steps_since_output(&machine) + 1).min(OBSERVED_STEPS).max(step_limit);
         let mut trace =
-            worker.trace(build, true, if is_endless { patience } else { observed_steps });
+            worker.trace(build, true, if is_endless { step_limit } else { observed_steps });
         let executions = trace.executions.take().unwrap_or_default();
 
         let mut corrections = Vec::new();
@@ -112,14 +113,14 @@ impl OriginalRun {
                 )
             }
         };
-        let checked = worker.check(build, if is_endless { patience } else { observed_steps });
+        let checked = worker.check(build, if is_endless { step_limit } else { observed_steps });
         let strings = trace.last_strings.into_iter().flatten();
         let mut strings = strings.filter_map(|at| shared.lines.data_line_at(&build.program, at));
         Self {
             misworded_string: strings.find(|line| is_misworded(&shared.lines, *line, &verdict)),
             verdict,
             outcome,
-            patience,
+            step_limit,
             slice: backward_slice(&build.program, graph, &trace, last_line),
             oddness: oddness(&build.program, &trace, &checked),
             is_trace_cut_short: trace.is_cut_short,
@@ -158,7 +159,7 @@ fn judge_output(
     limit: u64,
     is_endless: bool,
 ) -> OriginalRunVerdict {
-    let mut run = worker.goal.runner((), if is_endless { MIN_PATIENCE } else { limit });
+    let mut run = worker.goal.runner((), if is_endless { MIN_STEP_LIMIT } else { limit });
     run.world.output = Some(Vec::new());
     let has_ended = !matches!(run.run(&mut machine), RunEnd::StepLimit) && !is_endless;
     let output = run.world.output.unwrap_or_default();

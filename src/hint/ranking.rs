@@ -29,7 +29,7 @@ pub struct ScoredFix {
     pub edit: CandidateFix,
     pub score: f32,
     /// The steps that the edited program may take without printing anything right.
-    pub patience: u64,
+    pub step_limit: u64,
 }
 
 /// Scores edits, and drops those that do worse when the edited source is really assembled.
@@ -37,7 +37,7 @@ pub fn score_edits(
     shared: &FixSearchSharedData<'_>,
     mut edits: Vec<TriedFix>,
     original: &OriginalRun,
-    patience: u64,
+    step_limit: u64,
 ) -> Vec<ScoredFix> {
     edits.sort_by(|a, b| a.edit.cost.total_cmp(&b.edit.cost));
     let mut counts: HashMap<Vec<LineIndex>, usize> = HashMap::default();
@@ -64,21 +64,21 @@ pub fn score_edits(
         },
         |worker, tried| {
             let edited = worker.assemble(&tried.edit)?;
-            let outcome = worker.judge(&edited, patience);
+            let outcome = worker.judge(&edited, step_limit);
             if (outcome.is_right, outcome.progress)
                 < (tried.outcome.is_right, tried.outcome.progress)
             {
                 return None;
             }
-            let trace = worker.trace(&edited.build, false, patience);
+            let trace = worker.trace(&edited.build, false, step_limit);
             if only_supplies_a_constant(&tried.edit, worker.lines, &edited, &trace, original) {
                 return None;
             }
             let untidiness = if outcome.is_untidy { 1.3 } else { 0.0 };
-            let checked = worker.check(&edited.build, patience);
+            let checked = worker.check(&edited.build, step_limit);
             let score =
                 tried.edit.cost + untidiness + oddness(&edited.build.program, &trace, &checked);
-            Some(ScoredFix { edit: tried.edit.clone(), score, patience })
+            Some(ScoredFix { edit: tried.edit.clone(), score, step_limit })
         },
     );
     let mut scored: Vec<_> = scored.into_iter().flatten().collect();

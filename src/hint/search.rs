@@ -37,7 +37,7 @@ struct EditsToTryAtLine<'a> {
 /// A search for the edits that make a program right.
 pub struct FixSearch<'a> {
     shared: &'a FixSearchSharedData<'a>,
-    words: &'a OperandsUsedInProgram<'a>,
+    in_use: &'a OperandsUsedInProgram<'a>,
     progress: &'a FixSearchProgress,
     worker: &'a FixSearchWorker<'a>,
     original: &'a OriginalRun,
@@ -51,19 +51,19 @@ pub struct FixSearch<'a> {
 impl<'a> FixSearch<'a> {
     pub fn new(
         shared: &'a FixSearchSharedData<'a>,
-        words: &'a OperandsUsedInProgram<'a>,
+        in_use: &'a OperandsUsedInProgram<'a>,
         progress: &'a FixSearchProgress,
         worker: &'a FixSearchWorker<'a>,
         original: &'a OriginalRun,
     ) -> Self {
         let (fixes, partial, timed_out) = (Vec::new(), Vec::new(), Vec::new());
-        Self { shared, words, progress, worker, original, fixes, partial, timed_out }
+        Self { shared, in_use, progress, worker, original, fixes, partial, timed_out }
     }
 
     pub fn run(&mut self) {
-        let (none, patience) = (CandidateFix::default(), self.original.patience);
+        let (none, step_limit) = (CandidateFix::default(), self.original.step_limit);
         let lines = self.lines_to_try(|line| self.original.has_run(line));
-        self.try_list(&self.original.string_corrections, patience);
+        self.try_list(&self.original.string_corrections, step_limit);
         self.try_groups(&[(&none, &lines)], &[EditSearchRound::Changes]);
         self.try_groups(&[(&none, &lines)], &[EditSearchRound::Insertions]);
         if self.has_fix(GOOD_SCORE) {
@@ -73,7 +73,10 @@ impl<'a> FixSearch<'a> {
         let mut timed_out = std::mem::take(&mut self.timed_out);
         timed_out.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         if self.fixes.is_empty() {
-            self.try_list(&timed_out[..timed_out.len().min(RETRIED)], patience.saturating_mul(30));
+            self.try_list(
+                &timed_out[..timed_out.len().min(RETRIED)],
+                step_limit.saturating_mul(30),
+            );
         }
         if !self.has_fix(GOOD_SCORE) {
             self.try_groups(&[(&none, &lines)], &[EditSearchRound::Rare]);
@@ -83,7 +86,7 @@ impl<'a> FixSearch<'a> {
         if self.fixes.is_empty() {
             self.try_list(
                 &timed_out[..timed_out.len().min(RETRIED / 2)],
-                patience.saturating_mul(500),
+                step_limit.saturating_mul(500),
             );
         }
         if self.fixes.is_empty() {
@@ -123,38 +126,40 @@ impl<'a> FixSearch<'a> {
                 jobs.extend(lines.iter().map(|&line| EditsToTryAtLine { base, line, group }));
             }
         }
-        let (words, progress, original) = (self.words, self.progress, self.original);
+        let (in_use, progress, original) = (self.in_use, self.progress, self.original);
         let results = run_jobs(
             self.shared,
             &jobs,
             || progress.must_stop(),
             |worker, job| {
-                let edits = edits_at(words, job.line, job.group).into_iter();
+                let edits = edits_at(in_use, job.line, job.group).into_iter();
                 try_edits(
                     worker,
                     edits.filter_map(|edit| job.base.and(edit)),
                     original,
-                    original.patience,
+                    original.step_limit,
                     progress,
                 )
             },
         );
-        self.keep(results, original.patience);
+        self.keep(results, original.step_limit);
     }
 
-    fn try_list(&mut self, edits: &[CandidateFix], patience: u64) {
+    fn try_list(&mut self, edits: &[CandidateFix], step_limit: u64) {
         let (progress, original) = (self.progress, self.original);
         let jobs: Vec<_> = edits.chunks(8).collect();
         let results = run_jobs(
             self.shared,
             &jobs,
             || progress.must_stop(),
-            |worker, edits| try_edits(worker, edits.iter().cloned(), original, patience, progress),
+            |worker, edits| {
+                try_edits(worker, edits.iter().cloned(), original, step_limit, progress)
+            },
         );
-        self.keep(results, patience);
+        self.keep(results, step_limit);
     }
 
-    fn keep(&mut self, results: Vec<Vec<TriedFix>>, patience: u64) {
+    fn keep(&mut self, results: Vec<Vec<TriedFix>>, step_limit: u64) {
         let mut right = Vec::new();
         for tried in results.into_iter().flatten() {
             if tried.outcome.is_right {
@@ -165,7 +170,7 @@ impl<'a> FixSearch<'a> {
                 self.timed_out.push(tried.edit);
             }
         }
-        self.fixes.extend(score_edits(self.shared, right, self.original, patience));
+        self.fixes.extend(score_edits(self.shared, right, self.original, step_limit));
         let rank = |tried: &TriedFix| {
             (std::cmp::Reverse(tried.outcome.progress), (100.0 * tried.edit.cost) as i32)
         };
@@ -204,7 +209,7 @@ impl<'a> FixSearch<'a> {
     /// The lines that are worth a second edit after `base`.
     fn lines_after(&self, base: &CandidateFix) -> Vec<LineIndex> {
         let Some(edited) = self.worker.assemble(base) else { return Vec::new() };
-        let trace = self.worker.trace(&edited.build, false, self.original.patience);
+        let trace = self.worker.trace(&edited.build, false, self.original.step_limit);
         let runs: HashMap<_, _> = trace.lines.keys().map(|line| edited.origin_of(*line)).collect();
         self.lines_to_try(|line| runs.contains_key(&line) || trace.is_cut_short)
     }
@@ -222,7 +227,7 @@ impl<'a> FixSearch<'a> {
                     && all[**other].kind == FixableLineKind::Instruction
             };
             let near: Vec<_> = lines.iter().filter(is_near).copied().collect();
-            let cheap = edits_at(self.words, line, EditSearchRound::Changes)
+            let cheap = edits_at(self.in_use, line, EditSearchRound::Changes)
                 .into_iter()
                 .take_while(|edit| edit.cost < 4.1);
             bases.extend(cheap.map(|edit| (edit, near.clone())));
@@ -243,12 +248,12 @@ fn try_edits(
     worker: &mut FixSearchWorker<'_>,
     edits: impl Iterator<Item = CandidateFix>,
     original: &OriginalRun,
-    patience: u64,
+    step_limit: u64,
     progress: &FixSearchProgress,
 ) -> Vec<TriedFix> {
     let (mut kept, mut others) = (Vec::new(), 0);
     for edit in edits.take_while(|_| !progress.must_stop()) {
-        let Some(outcome) = worker.try_edit(&edit, patience) else { continue };
+        let Some(outcome) = worker.try_edit(&edit, step_limit) else { continue };
         progress.count_edit();
         let is_as_far = outcome.progress >= original.outcome.progress;
         let is_promising =

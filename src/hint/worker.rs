@@ -109,17 +109,17 @@ impl<'a> FixSearchWorker<'a> {
     }
 
     /// Runs the program with an edit. Returns `None` if it does not assemble.
-    pub fn try_edit(&mut self, edit: &CandidateFix, patience: u64) -> Option<CandidateOutcome> {
+    pub fn try_edit(&mut self, edit: &CandidateFix, step_limit: u64) -> Option<CandidateOutcome> {
         match &self.start {
             Some(start) if self.patcher.can_patch(edit) => {
-                Some(self.goal.judge(self.patcher.patch(start, edit)?, |line| line, patience))
+                Some(self.goal.judge(self.patcher.patch(start, edit)?, |line| line, step_limit))
             }
-            _ => Some(self.judge(&self.assemble(edit)?, patience)),
+            _ => Some(self.judge(&self.assemble(edit)?, step_limit)),
         }
     }
 
-    pub fn judge(&self, edited: &CandidateProgram, patience: u64) -> CandidateOutcome {
-        self.goal.judge_build(&edited.build, |line| edited.moved(line), patience)
+    pub fn judge(&self, edited: &CandidateProgram, step_limit: u64) -> CandidateOutcome {
+        self.goal.judge_build(&edited.build, |line| edited.moved(line), step_limit)
     }
 
     pub fn assemble(&self, edit: &CandidateFix) -> Option<CandidateProgram> {
@@ -142,14 +142,14 @@ impl<'a> FixSearchWorker<'a> {
         &self,
         build: &RunnableProgram,
         with_executions: bool,
-        patience: u64,
+        step_limit: u64,
     ) -> LineTrace {
-        let Some(mut machine) = self.goal.start(build, patience) else {
+        let Some(mut machine) = self.goal.start(build, step_limit) else {
             return LineTrace::default();
         };
         let trace = LineTrace::new(&machine);
         let trace = if with_executions { trace.with_executions() } else { trace };
-        let mut run = self.goal.runner_for(build, trace, patience);
+        let mut run = self.goal.runner_for(build, trace, step_limit);
         let end = run.run(&mut machine);
         // After a jump to where there is no code, the last line has finished.
         if matches!(end, RunEnd::Fault(_) | RunEnd::Aborted(CandidateAbortReason::Fault))
@@ -161,18 +161,18 @@ impl<'a> FixSearchWorker<'a> {
     }
 
     /// Runs a program with the checks, up to its first wrong output or its first mistake.
-    pub fn check(&self, build: &RunnableProgram, patience: u64) -> RunFindingsSummary {
+    pub fn check(&self, build: &RunnableProgram, step_limit: u64) -> RunFindingsSummary {
         if self.goal.has_test_events() {
             // The checks would not know the tags of the values that the test sets later.
             return RunFindingsSummary::default();
         }
-        let Some((mut machine, tracker)) = self.goal.start_tracked(build, patience) else {
+        let Some((mut machine, tracker)) = self.goal.start_tracked(build, step_limit) else {
             return RunFindingsSummary::default();
         };
         let checker = MistakeChecker::new(&machine, &tracker, FindingSeverity::Mistake);
         let models = PerformanceModels::new(&[], &build.options.views.config());
         let mut analyses = ForwardRunAnalyses::new(tracker, Some(checker), models);
-        let end = self.goal.runner((), patience).run_checked(&mut machine, &mut analyses);
+        let end = self.goal.runner((), step_limit).run_checked(&mut machine, &mut analyses);
         let problem = |kind, report: ProblemReport| {
             let program = machine.program();
             let line = program

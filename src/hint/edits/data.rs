@@ -46,7 +46,7 @@ pub fn add_changes(list: &mut LineFixCollector<'_>) {
             for other in near_numbers(number) {
                 list.replace(&line.with(range, &spelt_like(other, old)), 4.0);
             }
-            for other in &list.words.numbers[..list.words.numbers.len().min(2 * MAX_VALUES)] {
+            for other in &list.in_use.numbers[..list.in_use.numbers.len().min(2 * MAX_VALUES)] {
                 list.replace(&line.with(range, &spelt_like(*other, old)), 5.5);
             }
         }

@@ -33,7 +33,7 @@ pub enum EditSearchRound {
 
 /// The edits for one line, as they are collected.
 struct LineFixCollector<'a> {
-    words: &'a OperandsUsedInProgram<'a>,
+    in_use: &'a OperandsUsedInProgram<'a>,
     index: LineIndex,
     line: &'a FixableLine,
     edits: Vec<CandidateFix>,
@@ -47,7 +47,7 @@ impl LineFixCollector<'_> {
     fn replace(&mut self, code: &str, cost: f32) {
         if *code != *self.line.code {
             let cost =
-                cost + self.words.unfamiliarity(code) - self.words.unfamiliarity(&self.line.code);
+                cost + self.in_use.unfamiliarity(code) - self.in_use.unfamiliarity(&self.line.code);
             self.add(vec![CandidateLineChange::replace(self.index, code)], cost);
         }
     }
@@ -55,13 +55,13 @@ impl LineFixCollector<'_> {
 
 /// The edits of one group at one line, the cheapest first.
 pub fn edits_at(
-    words: &OperandsUsedInProgram<'_>,
+    in_use: &OperandsUsedInProgram<'_>,
     index: LineIndex,
     group: EditSearchRound,
 ) -> Vec<CandidateFix> {
     use FixableLineKind::{Data, Instruction, LoneLabel, MacroBody, MacroCall};
-    let line = &words.lines.lines[index];
-    let mut list = LineFixCollector { words, index, line, edits: Vec::new() };
+    let line = &in_use.lines.lines[index];
+    let mut list = LineFixCollector { in_use, index, line, edits: Vec::new() };
     match (group, line.kind) {
         (EditSearchRound::Changes, Data) => data::add_changes(&mut list),
         (EditSearchRound::Changes, Instruction | MacroBody | MacroCall) => {

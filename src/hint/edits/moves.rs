@@ -30,7 +30,7 @@ pub fn add_far(list: &mut LineFixCollector<'_>) {
 }
 
 fn is_movable_to(list: &LineFixCollector<'_>, index: LineIndex) -> bool {
-    let line = list.words.lines.lines.get(index);
+    let line = list.in_use.lines.lines.get(index);
     line.is_some_and(|line| line.has_words() && line.location.file == list.line.location.file)
 }
 
@@ -46,7 +46,7 @@ fn add_moves(list: &mut LineFixCollector<'_>, distances: std::ops::RangeInclusiv
             }
             let mut orders = vec![[Original(to), Original(index)]];
             // Before a label is the same place as after the line above. After it is another place.
-            if list.words.lines.lines[to].has_label {
+            if list.in_use.lines.lines[to].has_label {
                 orders.push([Original(index), Original(to)]);
             }
             for statements in orders {

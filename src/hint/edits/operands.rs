@@ -12,8 +12,8 @@ const COMMENT_BONUS: f32 = 1.0;
 fn replace_part(list: &mut LineFixCollector<'_>, range: &Range<usize>, text: &str, cost: f32) {
     let line = list.line;
     let is_in_comment = |word: &str| {
-        let mut words = line.comment.split(|c: char| !c.is_alphanumeric() && c != '_');
-        words.any(|other| other == word.trim_start_matches(['$', '-']))
+        let mut in_use = line.comment.split(|c: char| !c.is_alphanumeric() && c != '_');
+        in_use.any(|other| other == word.trim_start_matches(['$', '-']))
     };
     let evidence =
         i8::from(is_in_comment(text)) - i8::from(is_in_comment(&line.code[range.clone()]));
@@ -49,9 +49,10 @@ pub fn add_changes(list: &mut LineFixCollector<'_>) {
 }
 
 fn change_register(list: &mut LineFixCollector<'_>, range: &Range<usize>, old: Register) {
-    let words = list.words;
-    let (close, near) = (words.registers_near(list.index, 4), words.registers_near(list.index, 25));
-    for &register in words.registers_like(old).iter().filter(|register| **register != old) {
+    let in_use = list.in_use;
+    let (close, near) =
+        (in_use.registers_near(list.index, 4), in_use.registers_near(list.index, 25));
+    for &register in in_use.registers_like(old).iter().filter(|register| **register != old) {
         let cost = if close.contains(register) {
             3.0
         } else if near.contains(register) {
@@ -79,7 +80,7 @@ pub fn near_numbers(n: i64) -> Vec<i64> {
 fn change_number(list: &mut LineFixCollector<'_>, range: &Range<usize>, old: i64) {
     const USUAL: [i64; 14] = [-1, 2, 3, 4, -4, 5, 8, 10, 12, 16, 31, 32, 48, -48];
     const SERVICES: [i64; 17] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 17, 34, 35, 36, 42];
-    let (line, words) = (list.line, list.words);
+    let (line, in_use) = (list.line, list.in_use);
     let mut choices: Vec<(i64, f32)> = near_numbers(old).into_iter().map(|n| (n, 2.7)).collect();
     if line.registers().next() == Some(Register::Cpu(Reg::V0)) && line.parts.len() <= 3 {
         choices.extend(SERVICES.map(|n| (n, 3.0)));
@@ -88,7 +89,7 @@ fn change_number(list: &mut LineFixCollector<'_>, range: &Range<usize>, old: i64
         line.comment.split(|c: char| !c.is_ascii_digit()).filter_map(|word| word.parse().ok());
     choices.extend(in_comment.map(|n| (n, 4.0)));
     choices.extend(USUAL.map(|n| (n, 4.0)));
-    choices.extend(words.numbers.iter().map(|n| (*n, 4.2)));
+    choices.extend(in_use.numbers.iter().map(|n| (*n, 4.2)));
     choices.extend(i64::from_str_radix(&line.code[range.clone()], 16).map(|n| (n, 3.5)));
     choices.extend((1..4).map(|low| (old.wrapping_mul(4).wrapping_add(low), 4.5)));
     // A student may write 9 where the character '9' is needed.
@@ -102,11 +103,11 @@ fn change_number(list: &mut LineFixCollector<'_>, range: &Range<usize>, old: i64
             replace_part(list, range, &spelt_like(number, &line.code[range.clone()]), cost);
         }
     }
-    for name in &words.constant_names {
+    for name in &in_use.constant_names {
         replace_part(list, range, name, 4.0);
     }
     if range.end == line.code.len() {
-        for register in words.registers_near(list.index, 10).iter() {
+        for register in in_use.registers_near(list.index, 10).iter() {
             replace_part(list, range, &register.to_string(), 5.0);
         }
     }
@@ -125,10 +126,10 @@ pub fn spelt_like(number: i64, old: &str) -> String {
 }
 
 fn change_label(list: &mut LineFixCollector<'_>, range: &Range<usize>, old: Address) {
-    let words = list.words;
-    let is_data = words.data_labels.iter().any(|label| label.address == old);
+    let in_use = list.in_use;
+    let is_data = in_use.data_labels.iter().any(|label| label.address == old);
     let labels =
-        if is_data { words.data_labels.iter().collect() } else { words.labels_near(list.index) };
+        if is_data { in_use.data_labels.iter().collect() } else { in_use.labels_near(list.index) };
     for (rank, label) in labels.into_iter().enumerate() {
         let cost = if is_data || rank < 8 { 3.0 } else { 4.0 };
         if label.address != old {
@@ -158,7 +159,7 @@ pub fn add_rare(list: &mut LineFixCollector<'_>) {
             EditableOperandKind::Register(Register::Cpu(_)) => {
                 let all = Reg::ALL.map(Register::Cpu).into_iter();
                 for register in all
-                    .filter(|register| !list.words.general_registers.contains(register))
+                    .filter(|register| !list.in_use.general_registers.contains(register))
                     .collect::<Vec<_>>()
                 {
                     replace_part(list, range, &register.to_string(), 6.0);

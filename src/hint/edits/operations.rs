@@ -66,8 +66,8 @@ pub fn add_related(list: &mut LineFixCollector<'_>) {
 
 /// Edits that change the operation and an operand together, or the operation of two lines.
 pub fn add_rewrites(list: &mut LineFixCollector<'_>) {
-    let (line, words) = (list.line, list.words);
-    let near: Vec<_> = words.registers_near(list.index, 6).iter().collect();
+    let (line, in_use) = (list.line, list.in_use);
+    let near: Vec<_> = in_use.registers_near(list.index, 6).iter().collect();
     for (other, cost) in related(&line.mnemonic()).into_iter().filter(|(_, cost)| *cost < 3.8) {
         for (range, part) in &line.parts {
             let choices: Vec<String> = match part {
@@ -75,7 +75,7 @@ pub fn add_rewrites(list: &mut LineFixCollector<'_>) {
                 EditableOperandKind::Number(n) => {
                     [n.wrapping_add(1), n.wrapping_sub(1), 0, 1].map(|n| n.to_string()).into()
                 }
-                EditableOperandKind::Label(_) => words
+                EditableOperandKind::Label(_) => in_use
                     .labels_near(list.index)
                     .iter()
                     .take(6)
@@ -98,7 +98,7 @@ pub fn add_rewrites(list: &mut LineFixCollector<'_>) {
             (from.starts_with('.') || matches!(stem, "l" | "s")).then(|| format!("{stem}{to}"))
         };
         let mut changes = Vec::new();
-        for (index, other) in words.lines.lines.iter().enumerate().skip(list.index).take(20) {
+        for (index, other) in in_use.lines.lines.iter().enumerate().skip(list.index).take(20) {
             match convert(other.mnemonic()) {
                 Some(mnemonic) if !other.code.contains("$sp") => {
                     changes.push(CandidateLineChange::replace(

@@ -15,12 +15,12 @@ fn pop(register: Register) -> String {
 
 /// Saves a register around a call, or from the start of a procedure to each of its returns.
 pub fn add_saves(list: &mut LineFixCollector<'_>) {
-    let (index, words) = (list.index, list.words);
+    let (index, in_use) = (list.index, list.in_use);
     let is_kept = |register: &&Register| !matches!(register.general(), Some(Reg::Zero | Reg::Sp));
-    let registers = || words.general_registers.iter().filter(is_kept).copied();
+    let registers = || in_use.general_registers.iter().filter(is_kept).copied();
     if matches!(&*list.line.mnemonic(), "jal" | "jalr") {
         let live = || {
-            registers().filter(|register| words.registers_at[index].live_after.contains(*register))
+            registers().filter(|register| in_use.registers_at[index].live_after.contains(*register))
         };
         for register in live() {
             list.add(
@@ -41,14 +41,14 @@ pub fn add_saves(list: &mut LineFixCollector<'_>) {
             }
         }
     }
-    let starts = words.labels_near(index);
+    let starts = in_use.labels_near(index);
     let is_start = |line: &FixableLine| {
         starts.iter().any(|label| label.is_procedure && label.address == line.words.start)
     };
     if !list.line.has_words() || !is_start(list.line) {
         return;
     }
-    let body = words
+    let body = in_use
         .lines
         .lines
         .iter()
@@ -74,14 +74,14 @@ pub fn add_saves(list: &mut LineFixCollector<'_>) {
 /// Gives a value another register, in this line and in the next few lines that name the old one.
 pub fn add_renames(list: &mut LineFixCollector<'_>) {
     const MAX_LINES: usize = 8;
-    let words = list.words;
+    let in_use = list.in_use;
     let Some(old @ Register::Cpu(_)) = list.line.registers().next() else { return };
     let spare = [Reg::T9, Reg::T8, Reg::S7, Reg::S6, Reg::V1, Reg::K1].map(Register::Cpu);
-    let spare = spare.into_iter().find(|register| !words.general_registers.contains(register));
-    let later = words.lines.lines.iter().enumerate().skip(list.index).take(40);
+    let spare = spare.into_iter().find(|register| !in_use.general_registers.contains(register));
+    let later = in_use.lines.lines.iter().enumerate().skip(list.index).take(40);
     let uses: Vec<_> =
         later.filter(|(_, line)| line.registers().any(|other| other == old)).collect();
-    for new in spare.into_iter().chain(words.general_registers.iter().copied()) {
+    for new in spare.into_iter().chain(in_use.general_registers.iter().copied()) {
         // The first line may read the old value, as in `add $t0, $t0, $t1`.
         for keeps_first_read in [true, false] {
             let mut changes = Vec::new();
