@@ -88,7 +88,8 @@ fn printing_the_expected_number_is_no_hint() {
 
 #[test]
 fn a_string_with_other_words_is_named() {
-    let report = hint(&Folder::with(LARGEST), "highest score: 0", "--format json").json();
+    let source = ".data\nother: .byte 0\ns: .asciiz \"best mark\"\n.text\nmain: la $a0, s\nli $v0, 4\nsyscall\n";
+    let report = hint(&Folder::with(source), "highest score", "--format json").json();
     assert_eq!(hinted_lines(&report)[0], 3);
 }
 
@@ -155,22 +156,21 @@ fn failing_tests_are_the_goal_but_hidden_ones_are_not() {
 
 #[test]
 fn a_lab_can_limit_hints_to_the_line_or_switch_them_off() {
-    let folder = Folder::with(LARGEST);
-    let lab = |hints: &str| {
-        format!("version = 2\n{hints}\n[[test]]\nname = 'a'\nstdout = 'best mark: 91'\n")
-    };
+    let folder =
+        Folder::with(format!("main: li $t0, 3\nli $t1, 1\nsub $a0, $t1, $t0\n{PRINT_AND_EXIT}"));
+    let lab = |hints: &str| format!("version = 2\n{hints}\n[[test]]\nname = 'a'\nstdout = '2'\n");
     folder.write("tests.toml", lab("hints = 'fix'"));
     assert!(folder.run("hint --timeout 100 --show-fix").out.contains(" + "));
     folder.write("tests.toml", lab(""));
     assert!(folder.run("test").out.contains("tspim hint"));
     for ran in
-        [folder.run("hint --timeout 100 --show-fix"), hint(&folder, "best mark: 91", "--show-fix")]
+        [folder.run("hint --timeout 100 --show-fix"), hint(&folder, "2", "--show-fix")]
     {
-        assert!(ran.out.contains("a.s:10") && ran.out.contains("does not allow"), "{}", ran.out);
+        assert!(ran.out.contains("a.s:3") && ran.out.contains("does not allow"), "{}", ran.out);
         assert!(!ran.out.contains(" + "), "{}", ran.out);
     }
     folder.write("tests.toml", lab("hints = 'off'"));
-    hint(&folder, "best mark: 91", "").fails(1, &["switches hints off"]);
+    hint(&folder, "2", "").fails(1, &["switches hints off"]);
 }
 
 #[test]
