@@ -39,7 +39,7 @@ impl<'a> LabIncludeResolver<'a> {
     ) -> Self {
         let (course_files, to_search) = (lab.course_files.clone(), student_files.to_vec());
         let (aliases, included) = (Vec::new(), Vec::new());
-        let mut linker = Self {
+        let mut resolver = Self {
             lab,
             sandbox,
             folder,
@@ -51,18 +51,20 @@ impl<'a> LabIncludeResolver<'a> {
         };
         let (mut course_index, mut student_index) = (0, 0);
         while course_index + student_index < limits::SOURCE_FILES {
-            if let Some(file) = linker.course_files.get(course_index) {
-                included_names(&file.text).iter().for_each(|name| linker.course_includes(name));
+            if let Some(file) = resolver.course_files.get(course_index) {
+                included_names(&file.text).iter().for_each(|name| resolver.course_includes(name));
                 course_index += 1;
-            } else if let Some(path) = linker.to_search.get(student_index).cloned() {
-                let text = linker.read_student_file(&path).unwrap_or_default();
-                included_names(&text).iter().for_each(|name| linker.student_includes(&path, name));
+            } else if let Some(path) = resolver.to_search.get(student_index).cloned() {
+                let text = resolver.read_student_file(&path).unwrap_or_default();
+                included_names(&text)
+                    .iter()
+                    .for_each(|name| resolver.student_includes(&path, name));
                 student_index += 1;
             } else {
                 break;
             }
         }
-        linker
+        resolver
     }
 
     fn read_student_file(&self, path: &Path) -> Option<String> {

@@ -82,8 +82,8 @@ impl StudentSubmission {
     /// The paths of the files that are linked, the course's among them.
     pub fn linked_paths(&self, lab: &TestSuite) -> Vec<PathBuf> {
         let (own, sandbox) = (self.own_files(lab), self.sandbox(lab));
-        let linker = LabIncludeResolver::new(lab, &own, self.folder(), &sandbox);
-        linker.linked().into_iter().map(|(path, _)| path.to_owned()).collect()
+        let resolver = LabIncludeResolver::new(lab, &own, self.folder(), &sandbox);
+        resolver.linked().into_iter().map(|(path, _)| path.to_owned()).collect()
     }
 
     /// The names of the course's files, with those that they or the student's files include.
@@ -102,12 +102,12 @@ impl StudentSubmission {
         own.iter().try_for_each(|file| refuse_misnamed(file))?;
         let mut flags = UserOptions::from(self.flags.clone()).or(lab.machine.clone().into());
         (flags.machine.no_config, flags.machine.files) = (true, Some(FileAccessLevel::None));
-        let linker = LabIncludeResolver::new(lab, &own, self.folder(), &sandbox);
-        let inputs = linker.linked().into_iter().map(|(_, input)| input).collect();
+        let resolver = LabIncludeResolver::new(lab, &own, self.folder(), &sandbox);
+        let inputs = resolver.linked().into_iter().map(|(_, input)| input).collect();
         Ok(Project {
             inputs,
             flags,
-            lab_sources: linker.into_sources(),
+            lab_sources: resolver.into_sources(),
             source_sandbox: Some(Arc::new(sandbox)),
             limits: SourceLimits::SUBMISSION,
             ..Project::default()
@@ -127,7 +127,7 @@ fn refuse_misnamed(file: &Path) -> Result<(), BuildError> {
         let other = Path::new(other.file_name().unwrap_or_default()).display();
         return Err(BuildError::unreadable(
             file,
-            format!("there is no such file; rename {other} to this"),
+            format!("there is no such file, but there is {other}; rename that file"),
         ));
     }
     Ok(())
@@ -139,9 +139,10 @@ fn require_course_files(program: &Program, lab: &TestSuite) -> Result<(), BuildE
         program.sources.iter().any(|(_, own)| own.is_from_course() && own.name == file.name)
     };
     match lab.course_files.iter().find(|file| !is_used(file)) {
-        Some(file) => {
-            Err(BuildError::unreadable(file.name.as_ref(), "its `.include` may not be skipped"))
-        }
+        Some(file) => Err(BuildError::unreadable(
+            file.name.as_ref(),
+            "the lab needs this file, but its `.include` is skipped",
+        )),
         None => Ok(()),
     }
 }

@@ -163,9 +163,7 @@ fn a_lab_can_limit_hints_to_the_line_or_switch_them_off() {
     assert!(folder.run("hint --timeout 100 --show-fix").out.contains(" + "));
     folder.write("tests.toml", lab(""));
     assert!(folder.run("test").out.contains("tspim hint"));
-    for ran in
-        [folder.run("hint --timeout 100 --show-fix"), hint(&folder, "2", "--show-fix")]
-    {
+    for ran in [folder.run("hint --timeout 100 --show-fix"), hint(&folder, "2", "--show-fix")] {
         assert!(ran.out.contains("a.s:3") && ran.out.contains("does not allow"), "{}", ran.out);
         assert!(!ran.out.contains(" + "), "{}", ran.out);
     }

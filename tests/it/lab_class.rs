@@ -79,7 +79,7 @@ fn a_moodle_export_is_marked_without_guessing() {
         rows,
         [
             "José Núñez,7,,arrays (1).s,1,1,,1",
-            "Kim Lee,8,,,0,1,it is ambiguous which file is arrays.s: arrays.s or old/arrays.s,0",
+            "Kim Lee,8,,,0,1,more than one file could be arrays.s: arrays.s or old/arrays.s,0",
             "Lu Wu,9,,arrays.s,1,1,,1",
         ]
     );
@@ -107,7 +107,7 @@ fn a_bad_zip_file_affects_only_its_student() {
     let (folder, rows) =
         mark(&[("a.zip", &deep), ("b.zip", &large), ("c.zip", b"torn"), ("d.zip", &outside)]);
     for (row, wanted) in rows.iter().zip([
-        "more than 3 deep",
+        "more than 3 levels",
         "more than 32 MiB",
         "cannot be opened",
         "d.zip/arrays.s,1,1",

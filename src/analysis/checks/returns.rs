@@ -94,7 +94,9 @@ fn explain_not_restored(
         let (at_call, error) = (Address(before), describe_sp_error(before, now));
         return ProblemReport::new(format!("{name} returns with $sp {error}"))
             .detail(format!("$sp was {at_call} at the call, and was last moved at {line}."))
-            .fix("add back to $sp exactly what was taken from it, on every path to the return");
+            .fix(
+                "add to $sp exactly as much as was subtracted from it, on every path to the return",
+            );
     }
     let explanation = if writer.op == Op::Lw && writer.rs == Reg::Sp {
         ProblemReport::new(format!(

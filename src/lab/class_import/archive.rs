@@ -22,9 +22,9 @@ pub enum UnpackError {
     TooLarge(u64),
     #[error("it has more than {} files", grouped(*.0 as u64))]
     TooManyFiles(usize),
-    #[error("it has zip files more than {} deep", limits::ZIP_DEPTH)]
+    #[error("it has more than {} levels of zip files inside zip files", limits::ZIP_DEPTH)]
     TooDeep,
-    #[error("it has no student's folder or file")]
+    #[error("it has no folder or file of any student")]
     NoStudents,
 }
 

@@ -13,7 +13,7 @@ pub enum FileChoiceError {
     NoSource,
     #[error("no file looks like {wanted}; the student's files are {}", .found.join(", "))]
     Missing { wanted: String, found: Vec<String> },
-    #[error("it is ambiguous which file is {wanted}: {}", .found.join(" or "))]
+    #[error("more than one file could be {wanted}: {}", .found.join(" or "))]
     Ambiguous { wanted: String, found: Vec<String> },
 }
 

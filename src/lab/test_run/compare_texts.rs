@@ -42,7 +42,7 @@ pub fn mismatch(
     let line = 1 + shown[..offset].iter().filter(|byte| **byte == b'\n').count();
     let description = match shown.len() {
         0 => "is empty".into(),
-        length if length == offset => format!("stops short, at line {line}"),
+        length if length == offset => format!("ends too early, at line {line}"),
         _ => format!("is wrong at line {line}"),
     };
     let (description, details) =

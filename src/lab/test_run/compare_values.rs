@@ -50,9 +50,9 @@ impl TestValueComparer<'_> {
     }
 
     /// Whether memory holds the expected string in the encoding of the student's source file.
-    fn holds_legacy_text(&self, binding: &SetOrExpectEntry, first: TypedTestDataLocation) -> bool {
+    fn holds_legacy_text(&self, entry: &SetOrExpectEntry, first: TypedTestDataLocation) -> bool {
         let (Some(text), Some(encoding)) =
-            (binding.data.as_text(), legacy_encoding(self.end.program()))
+            (entry.data.as_text(), legacy_encoding(self.end.program()))
         else {
             return false;
         };
@@ -62,23 +62,23 @@ impl TestValueComparer<'_> {
 
     fn list_mismatch(
         &self,
-        binding: &SetOrExpectEntry,
+        entry: &SetOrExpectEntry,
     ) -> Result<Option<ValueMismatch>, TestSetupError> {
-        let first = TypedTestDataLocation::first_of(&binding.target, &binding.data, self.end)?;
+        let first = TypedTestDataLocation::first_of(&entry.target, &entry.data, self.end)?;
         // The elements are never all kept, because there may be a million.
         let mut first_wrong = None;
-        for (index, element) in self.elements(binding, first).enumerate() {
+        for (index, element) in self.elements(entry, first).enumerate() {
             let element = element?;
             if first_wrong.is_none() && !self.is_right(&element) {
                 first_wrong = Some((index, element));
             }
         }
         let Some((index, wrong)) = first_wrong else { return Ok(None) };
-        if self.holds_legacy_text(binding, first) {
+        if self.holds_legacy_text(entry, first) {
             return Ok(None);
         }
-        let (name, count) = (self.name(&binding.target), binding.data.count());
-        let elements = self.elements(binding, first).flatten();
+        let (name, count) = (self.name(&entry.target), entry.data.count());
+        let elements = self.elements(entry, first).flatten();
         let (expected, actual) = self.shown(&wrong);
         let (title, details) = match (count, first.location) {
             (_, TestValueLocation::Memory(start)) if first.kind == DeclaredDataKind::String => {
@@ -87,7 +87,7 @@ impl TestValueComparer<'_> {
                 let what = if is_unended { "has no terminating zero" } else { "is wrong" };
                 (format!("{name} {what} at byte {index}{LEGEND}"), lines)
             }
-            _ if binding.data.is_unset() => {
+            _ if entry.data.is_unset() => {
                 (format!("{name} was written at byte {index}, and should be untouched"), Vec::new())
             }
             (_, TestValueLocation::Register(register)) if self.was_never_set(register) => {
@@ -112,11 +112,11 @@ impl TestValueComparer<'_> {
 
     fn elements(
         &self,
-        binding: &SetOrExpectEntry,
+        entry: &SetOrExpectEntry,
         first: TypedTestDataLocation,
     ) -> impl Iterator<Item = Result<ExpectedAndActual, TestSetupError>> {
-        first.onwards().zip(binding.data.values()).map(|(slot, value)| {
-            let actual = match (slot.read(self.end), slot.location, &binding.target) {
+        first.onwards().zip(entry.data.values()).map(|(slot, value)| {
+            let actual = match (slot.read(self.end), slot.location, &entry.target) {
                 (None, TestValueLocation::Memory(address), TestEntryTarget::Memory(text)) => {
                     return Err(TestSetupError::NoMemory(text.clone(), address));
                 }
@@ -138,7 +138,7 @@ impl TestValueComparer<'_> {
 
     fn was_never_set(&self, register: Register) -> bool {
         let is_given =
-            |binding: &SetOrExpectEntry| binding.target == TestEntryTarget::Register(register);
+            |entry: &SetOrExpectEntry| entry.target == TestEntryTarget::Register(register);
         self.values.writer(register).is_none() && !self.step.set.iter().any(is_given)
     }
 

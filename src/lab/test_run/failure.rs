@@ -49,7 +49,8 @@ pub fn explain_finding(
     let report =
         ProblemReport::new(format!("{register} has no value after the call to `{helper}`"))
             .detail(
-                "A procedure is free to change it, so the test has put garbage there.".to_owned(),
+                "A procedure is allowed to change it, so the test has put garbage there."
+                    .to_owned(),
             )
             .fix("keep the value in an $s register, or on the stack, across the call");
     ProblemReport { at: finding.report.at, ..report }

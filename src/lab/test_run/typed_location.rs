@@ -20,7 +20,7 @@ pub enum TestSetupError {
     NotVariable(String),
     #[error("`{name}` holds {room} bytes, and the test needs {needed}")]
     TooSmall { name: String, room: u32, needed: u32 },
-    #[error("`{0}` is {1}, where there is no aligned memory")]
+    #[error("`{0}` is {1}, which is not a valid, aligned address")]
     NoMemory(String, Address),
     #[error("{0} holds one number; put an array or text in `data`, and set {0} to its name")]
     NotForRegister(Register),

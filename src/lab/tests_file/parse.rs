@@ -93,7 +93,7 @@ fn refuse_shared_names(lab: &TestSuite) -> Result<()> {
         let others = lab.course_files[..index].iter().map(|other| &other.path);
         if others.chain(&lab.files).chain(&lab.reference).any(|other| file.has_name_of(other)) {
             let reason =
-                format!("{} is the course's, so no other file may have its name", file.name);
+                format!("{} belongs to the course, so no other file may have its name", file.name);
             return Err(TestsTomlError::in_file(&lab.path, reason));
         }
     }

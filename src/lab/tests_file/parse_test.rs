@@ -126,7 +126,8 @@ impl TestCaseBuilder {
                 }
                 "status" => {
                     let status = entry.integer()?.try_into();
-                    expected.status = Some(status.map_err(|_| entry.must_be("a word"))?);
+                    expected.status =
+                        Some(status.map_err(|_| entry.must_be("a number that fits in 32 bits"))?);
                 }
                 "compare" => {
                     read_step_entry(&mut self.outer_step, entry, &CASE_KEYS)?;
@@ -227,12 +228,12 @@ fn new_data(entry: TomlNode<'_>) -> Result<(String, TestValueList)> {
 }
 
 fn given_value(entry: TomlNode<'_>) -> Result<SetOrExpectEntry> {
-    let binding = SetOrExpectEntry::read(entry)?;
-    match binding.target {
+    let given = SetOrExpectEntry::read(entry)?;
+    match given.target {
         TestEntryTarget::Register(register @ Register::Cpu(Reg::Sp | Reg::Ra)) => {
             Err(entry.error(format!("{register} cannot be set; `stack` puts words on the stack")))
         }
-        _ => Ok(binding),
+        _ => Ok(given),
     }
 }
 

@@ -180,7 +180,7 @@ impl<'a> TomlNode<'a> {
         let text = self.string()?;
         let names: Vec<_> = choices.iter().map(|(name, _)| name).collect();
         let found = choices.iter().find(|(name, _)| *name == text).map(|(_, meaning)| *meaning);
-        found.ok_or_else(|| self.must_be(&format!("among {names:?}")))
+        found.ok_or_else(|| self.must_be(&format!("one of {names:?}")))
     }
 
     /// The path of the file that this string names, relative to the folder of the tests.

@@ -92,7 +92,8 @@ impl StaticRemarkKind {
                 "save $ra on the stack before the call, and load it back before `jr $ra`".into()
             }
             Self::StackUnbalanced { .. } => {
-                "add back to $sp exactly what was taken from it, on every path to the return".into()
+                "add to $sp exactly as much as was subtracted from it, on every path to the return"
+                    .into()
             }
         }
     }

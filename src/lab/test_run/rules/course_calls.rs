@@ -161,7 +161,7 @@ impl<'a> CourseCallChecker<'a> {
         let return_to = change.return_address();
         self.helpers.extend(return_to.map(|return_to| CallToCourse { procedure: pc, return_to }));
         if !change.is_by_jump() && self.rules.version.is_strict() {
-            let report = change.report("this runs on into the course's code".into());
+            let report = change.report("this continues into the course's code".into());
             return Err(report.fix("end a procedure with `jr $ra`, and the program with `exit`"));
         }
         let link = machine.cpu().address(Reg::Ra);
@@ -243,7 +243,7 @@ pub fn unrestored_registers(
         let report = match reg {
             Reg::Sp => report
                 .detail(format!("It ends {}.", describe_sp_error(before[reg as usize], now(reg))))
-                .fix("add back to $sp exactly what was taken from it"),
+                .fix("add to $sp exactly as much as was subtracted from it"),
             _ => report.fix(format!(
                 "save {reg} on the stack on entry, and load it back before returning"
             )),

@@ -239,7 +239,7 @@ fn stray_write(machine: &Machine, span: MemoryRange, stack_pointer: Address) -> 
         let above = count(span.start.0.saturating_sub(stack_pointer.0), "byte");
         return ProblemReport::new("this writes to the caller's part of the stack")
             .detail(format!("The address is {above} above where $sp was at the call."))
-            .fix("lower $sp first, and store within the room that this makes");
+            .fix("subtract from $sp first, and store only in the space that this gives you");
     }
     let beside = given_data(machine.program()).find_map(|(name, own)| {
         let has = count(own.bytes, "byte");
@@ -250,7 +250,10 @@ fn stray_write(machine: &Machine, span: MemoryRange, stack_pointer: Address) -> 
         }
     });
     beside.map(ProblemReport::new).unwrap_or_else(|| {
-        ProblemReport::new(format!("this writes to {}, which is not the procedure's", span.start))
-            .detail("It may write to its frame, its own data and what it was given.".to_owned())
+        ProblemReport::new(format!(
+            "this writes to {}, which does not belong to the procedure",
+            span.start
+        ))
+        .detail("It may write to its frame, its own data and what it was given.".to_owned())
     })
 }
