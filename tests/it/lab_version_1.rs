@@ -34,7 +34,7 @@ fn what_passed_still_passes_although_version_2_fails_it() {
         ("li $s5, 7 ; move $v0, $s5", "$s5 was not restored"),
         ("li $v0, 7 ; sw $v0, count", "writes to the lab's `count`"),
         ("li $v0, 7 ; sw $v0, 0($sp)", "the caller's part of the stack"),
-        ("li $v0, 7 ; sw $v0, 0($gp)", "is not the procedure's"),
+        ("li $v0, 7 ; sw $v0, 0($gp)", "does not belong to the procedure"),
         (
             "li $t0, 7 ; move $k0, $ra ; jal help ; move $ra, $k0 ; addi $v0, $t0, 0",
             "$t0 has no value after the call to `help`",
