@@ -162,7 +162,9 @@ fn a_misnamed_file_is_explained_and_the_marked_file_is_named() {
     folder.write("lab/tests.toml", "version=2\nfiles='arrays.s'\n[[test]]\nname='t'\ncall='f'");
     folder.write("lab/arrays.s", RIGHT);
     folder.write("Arrays.s", RIGHT);
-    folder.run("test --tests lab/tests.toml").fails(1, &["but there is Arrays.s; rename that file"]);
+    folder
+        .run("test --tests lab/tests.toml")
+        .fails(1, &["but there is Arrays.s; rename that file"]);
     folder.write("lab/tests.toml", folder.read("lab/tests.toml").replace("version=2", ""));
     assert!(folder.run("test --tests lab/tests.toml").out.contains("marked: lab/arrays.s\n"));
 }

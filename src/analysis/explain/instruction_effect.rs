@@ -21,9 +21,14 @@ pub enum InstructionEffect {
         taken: bool,
         reason: ExplanationText,
     },
+    /// A system call that prints a `value` of this `kind`, such as "integer".
+    Print {
+        kind: &'static str,
+        value: String,
+    },
     /// It raises a fault, which has this title.
     Fault(String),
-    /// Anything else, such as a jump or a system call.
+    /// Anything else, such as a jump or another system call.
     Other(ExplanationText),
 }
 
@@ -55,6 +60,7 @@ impl InstructionEffect {
             Self::Store { place, value } => phrase![place, " ← ", value],
             Self::Branch { taken: true, reason } => phrase!["taken, because ", reason],
             Self::Branch { taken: false, reason } => phrase!["not taken, because ", reason],
+            Self::Print { kind, value } => phrase!["print the ", kind, " ", value],
             Self::Fault(title) => phrase!["fault: ", title],
             Self::Other(phrase) => phrase,
         }

@@ -58,7 +58,7 @@ pub fn effect(explainer: MachineExplainer<'_>) -> InstructionEffect {
             InstructionEffect::Store { place: fill(place), value: fill(value) }
         }
         (_, Some((_, formula))) => assignment(explainer, i, formula, &after),
-        _ if i.op == Op::Syscall => Other(system_call(explainer)),
+        _ if i.op == Op::Syscall => system_call(explainer),
         _ => Other(template.into()),
     }
 }
@@ -262,24 +262,24 @@ fn jump(explainer: MachineExplainer<'_>, i: &Instruction) -> InstructionEffect {
     })
 }
 
-fn system_call(explainer: MachineExplainer<'_>) -> ExplanationText {
+fn system_call(explainer: MachineExplainer<'_>) -> InstructionEffect {
     let (machine, cpu) = (explainer.machine, explainer.machine.cpu());
-    let Some(spec) = machine.syscall_spec() else { return ExplanationText::default() };
+    let Some(spec) = machine.syscall_spec() else { return Other(ExplanationText::default()) };
     let (a0, a1) = (cpu[Reg::A0], cpu[Reg::A1] as i32);
+    let print = |kind, value| InstructionEffect::Print { kind, value };
     match spec.name {
-        "print_int" => phrase!["print the integer ", a0 as i32],
-        "print_char" => format!("print the character {:?}", char::from(a0 as u8)).into(),
-        "print_float" => phrase!["print the single ", float(machine, FReg::ARGUMENT, false)],
-        "print_double" => phrase!["print the double ", float(machine, FReg::ARGUMENT, true)],
+        "print_int" => print("integer", (a0 as i32).to_string()),
+        "print_char" => print("character", format!("{:?}", char::from(a0 as u8))),
+        "print_float" => print("single", float(machine, FReg::ARGUMENT, false)),
+        "print_double" => print("double", float(machine, FReg::ARGUMENT, true)),
         "print_string" => {
             let bytes = machine.peek_string(cpu.address(Reg::A0), 200);
-            format!("print the string {:?}", machine.program().sources.encoding().display(&bytes))
-                .into()
+            print("string", format!("{:?}", machine.program().sources.encoding().display(&bytes)))
         }
         "read_string" => {
-            phrase!["read a line into ", explainer.value_phrase(a0), ", of ", a1, " bytes"]
+            Other(phrase!["read a line into ", explainer.value_phrase(a0), ", of ", a1, " bytes"])
         }
-        "exit2" => phrase!["end the program with status ", a0 as i32],
-        _ => phrase![spec.summary[..1].to_lowercase(), &spec.summary[1..]],
+        "exit2" => Other(phrase!["end the program with status ", a0 as i32]),
+        _ => Other(phrase![spec.summary[..1].to_lowercase(), &spec.summary[1..]]),
     }
 }

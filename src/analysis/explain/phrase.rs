@@ -3,7 +3,7 @@
 use crate::isa::{Address, Reg, Register};
 use crate::program::Program;
 
-/// One piece of a [`ExplanationText`].
+/// One piece of an [`ExplanationText`].
 #[derive(Clone, Debug, PartialEq)]
 pub enum ExplanationTextPart {
     Text(String),

@@ -318,7 +318,7 @@ impl RunCommandExecutor {
     }
 }
 
-/// The result of one slice of a [`ActiveRunCommand`].
+/// The result of one slice of an [`ActiveRunCommand`].
 enum RunCommandProgress {
     Progress(NextActionAfterSlice),
     /// The request is finished, and this one follows it.

@@ -100,14 +100,8 @@ fn result(
         _ if statement.last().is_some_and(Instruction::is_call) => "call".into(),
         InstructionEffect::Branch { taken: true, .. } => "taken".into(),
         InstructionEffect::Branch { taken: false, .. } => "not taken".into(),
-        effect => {
-            let text = session.formatter().with_shapes(shapes).effect(effect);
-            // "print the integer 5" becomes "print 5".
-            match text.strip_prefix("print the ").and_then(|rest| rest.split_once(' ')) {
-                Some((_, value)) => format!("print {value}"),
-                None => text,
-            }
-        }
+        InstructionEffect::Print { value, .. } => format!("print {value}"),
+        effect => session.formatter().with_shapes(shapes).effect(effect),
     }
 }
 
