@@ -192,7 +192,7 @@ impl HintEvidenceWriter<'_> {
                 format!("sets {register} to {}{with}", self.value(register, new, self.program))
             }
             LineEffect::Store { address, value } => {
-                format!("stores {} at {}", value as i32, self.program.name_of(address))
+                format!("stores {} at {}", value as i32, self.program.element_name_of(address))
             }
             LineEffect::Branch { is_taken: true } => format!("branches{target}{with}"),
             LineEffect::Branch { is_taken: false } => format!("does not branch{with}"),

@@ -167,21 +167,30 @@ impl Program {
         self.declarations.get(index(start)..index(end)).unwrap_or_default()
     }
 
-    /// Like [`Self::name_of`], but a later element of an array is `array[2]`, as in the debugger.
+    /// Like [`Self::name_of`], but with the names that the debugger's panes give to the parts of an
+    /// array: `array[2]` and `end of array`.
     pub fn element_name_of(&self, address: Address) -> String {
-        let element = || {
-            let symbol = self.symbols.containing(address).filter(|it| it.data.load().is_some())?;
-            let (offset, size) = (address.since(symbol.address), symbol.data.element_bytes());
-            let own = self.declarations_within(symbol.address, symbol.address.plus(symbol.size));
-            let columns = match DeclaredDataLayout::of(own) {
-                _ if own.is_empty() || offset == 0 || offset % size != 0 => return None,
-                DeclaredDataLayout::Records { .. } => return None,
-                DeclaredDataLayout::Grid { columns } => Some(columns),
-                DeclaredDataLayout::Array => None,
-            };
-            Some(format!("{}{}", symbol.name, array_subscript((offset / size).into(), columns)))
+        self.name_in_array(address).unwrap_or_else(|| self.name_of(address))
+    }
+
+    fn name_in_array(&self, address: Address) -> Option<String> {
+        let symbol = self.symbols.containing(address);
+        let symbol = symbol.or_else(|| self.symbols.containing(address.minus(1)))?;
+        let (offset, size) = (address.since(symbol.address), symbol.data.element_bytes());
+        let own = self.declarations_within(symbol.address, symbol.address.plus(symbol.size));
+        let is_array = symbol.data.load().is_some() && !own.is_empty() && symbol.size > size;
+        let is_whole_string = symbol.data == DeclaredDataKind::String && offset == 0;
+        if !is_array || is_whole_string || offset % size != 0 {
+            return None;
+        } else if offset == symbol.size {
+            return Some(format!("end of {}", symbol.name));
+        }
+        let columns = match DeclaredDataLayout::of(own) {
+            DeclaredDataLayout::Records { .. } => return None,
+            DeclaredDataLayout::Grid { columns } => Some(columns),
+            DeclaredDataLayout::Array => None,
         };
-        element().unwrap_or_else(|| self.name_of(address))
+        Some(format!("{}{}", symbol.name, array_subscript((offset / size).into(), columns)))
     }
 
     /// `array+8`, or the bare address where no label is near.

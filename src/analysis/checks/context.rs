@@ -91,7 +91,7 @@ impl<'a> CheckContext<'a> {
         let uses = self.program().references.iter().filter(|(_, named)| named.address == address);
         match uses.min_by_key(|(at, _)| **at) {
             Some((_, named)) => format!("`{}`", named.label),
-            None => format!("`{}`", self.program().name_of(address)),
+            None => format!("`{}`", self.program().element_name_of(address)),
         }
     }
 

@@ -11,12 +11,14 @@ pub fn phrase(formatter: ValueFormatter<'_>, phrase: &ExplanationText) -> String
     let program = formatter.machine.program();
     phrase.render(|address| {
         let has_label = program.symbols.at(address).is_some();
-        if !has_label && VariableOrHeapBlock::at(address, formatter.values).is_some() {
+        let is_data = VariableOrHeapBlock::at(address, formatter.values).is_some();
+        let is_string = pointer_names::string(formatter, address, ValueTag::Unknown).is_some();
+        if is_data && !is_string {
             pointer_names::name(formatter, address, ValueTag::Unknown)
         } else if !has_label && program.location(address).is_some() {
             formatter.line(address)
         } else {
-            as_written(formatter, &program.name_of(address))
+            as_written(formatter, &program.element_name_of(address))
         }
     })
 }
