@@ -45,6 +45,7 @@ pub struct DefinedName {
     pub detail: String,
 }
 
+/// The index of a name in a [`NameIndex`].
 #[derive(Clone, Copy, PartialEq)]
 struct DefinedNameId(usize);
 

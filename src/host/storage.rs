@@ -44,6 +44,7 @@ pub struct SavedStateFile {
     path: PathBuf,
 }
 
+/// The content of a state file, with the version of its format.
 #[derive(Serialize, serde::Deserialize)]
 struct VersionedJson<T> {
     version: u32,

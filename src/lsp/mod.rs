@@ -22,6 +22,7 @@ use self::requests::LspRequestError;
 use self::workspace::LspWorkspace;
 use crate::project::UserOptions;
 
+/// The stage that the server has reached in the protocol.
 #[derive(Clone, Copy, PartialEq)]
 enum ServerLifecycle {
     Starting,
@@ -29,6 +30,7 @@ enum ServerLifecycle {
     ShutDown,
 }
 
+/// The state of the language server.
 struct LanguageServer {
     stage: ServerLifecycle,
     workspace: LspWorkspace,

@@ -18,6 +18,7 @@ use crate::host::storage::canonical_path;
 use crate::program::{SourceFile, SourceFileOrigin};
 use crate::project::{Project, SourcePathOrText, UserOptions};
 
+/// A file that is open in the editor, with the editor's text of it.
 struct OpenDocument {
     uri: Uri,
     path: PathBuf,

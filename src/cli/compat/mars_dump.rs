@@ -96,12 +96,14 @@ impl MarsPrintOptions {
     }
 }
 
+/// The part of memory that a dump contains.
 enum DumpRegion {
     Text,
     Data,
     Range(RangeInclusive<u32>),
 }
 
+/// One of MARS's formats for a dump file.
 #[derive(Clone, Copy)]
 enum DumpFormat {
     HexText,

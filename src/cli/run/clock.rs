@@ -15,6 +15,7 @@ pub struct ProgramClock {
     source: RealOrStepClock,
 }
 
+/// The source of a [`ProgramClock`]'s time.
 enum RealOrStepClock {
     /// The real clock. `last` is when the last slice ended.
     Real { last: Instant, was_timing: bool },

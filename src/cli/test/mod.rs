@@ -55,6 +55,7 @@ pub struct TestCommandOptions {
     publish: Option<PathBuf>,
 }
 
+/// The output format of `tspim test`.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum TestOutputFormat {
     Text,

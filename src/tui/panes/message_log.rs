@@ -10,6 +10,7 @@ use crate::tui::widgets::canvas::{TextCanvas, faint, span, wrap};
 
 const TITLE: &str = " Messages  ";
 
+/// One message in the log.
 struct LoggedMessage {
     text: String,
     style: Style,

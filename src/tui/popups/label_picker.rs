@@ -22,6 +22,7 @@ enum ListedLabelKind {
     Inner,
 }
 
+/// One row of the list of labels.
 struct ListedLabel {
     name: String,
     kind: ListedLabelKind,

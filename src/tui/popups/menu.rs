@@ -12,6 +12,7 @@ use crate::tui::widgets::{KeyHint, SelectionList, default_hints, popup_box};
 
 const WIDTH: usize = 54;
 
+/// One choice in a [`MenuPopup`].
 struct MenuItem {
     key: char,
     label: String,

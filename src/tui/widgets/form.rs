@@ -14,6 +14,7 @@ enum FormValue {
     Text(TextField),
 }
 
+/// One setting in a [`FormWidget`].
 struct FormRow {
     label: &'static str,
     value: FormValue,

@@ -14,6 +14,7 @@ pub fn default_hints(commands: &[KeyCommand]) -> Vec<KeyHint> {
     commands.iter().map(|command| (*command, "")).collect()
 }
 
+/// One key of the [`KeyBar`], with the columns where it can be clicked.
 struct KeyBarButton {
     key: &'static str,
     label: &'static str,

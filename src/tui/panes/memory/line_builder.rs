@@ -10,6 +10,7 @@ use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{span, width_of};
 
+/// A piece of one line of the memory pane.
 struct MemoryPaneLinePart {
     column: usize,
     text: Span<'static>,
