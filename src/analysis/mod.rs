@@ -26,7 +26,7 @@ pub use models::cache::{CacheConfig, CacheModel};
 pub use models::pipeline::{BranchStage, InstructionTiming, PipelineConfig, PipelineModel};
 pub use models::profile::ExecutionProfile;
 pub use models::{PerformanceModelKind, PerformanceModelSettings, PerformanceModels};
-pub use observer::{AnalysisObserver, ExtraRunObserver, ForwardRunAnalyses};
+pub use observer::{AnalysisObserver, BatchRunAnalyses, ExtraRunObserver};
 pub use trace_writer::{TraceFormat, TraceWriter};
 pub use tracking::CallAndTagTracker;
 pub use tracking::call_stack::CallFrame;

@@ -158,13 +158,13 @@ impl<H: ExtraRunObserver + ?Sized> MachineObserver for AnalysisObserver<'_, H> {
 
 /// The analyses of a run that only goes forward. The debugger keeps these parts separately,
 /// because the tracker and the models go back in time and the checker does not.
-pub struct ForwardRunAnalyses {
+pub struct BatchRunAnalyses {
     tracker: CallAndTagTracker,
     checker: Option<MistakeChecker>,
     models: PerformanceModels,
 }
 
-impl ForwardRunAnalyses {
+impl BatchRunAnalyses {
     pub fn new(
         tracker: CallAndTagTracker,
         checker: Option<MistakeChecker>,

@@ -27,10 +27,10 @@ pub use diagnostics::{Diagnostic, DiagnosticKind, Diagnostics, IncludeFailure, S
 pub use expand::{PSEUDO_INSTRUCTIONS, is_mnemonic};
 pub use options::{AssemblerFileAccess, AssemblerOptions, SystemCodeSource};
 pub use parse::{
-    DIRECTIVES, Directive, Lexer, Token, TokenKind, is_label, is_name_part,
+    DIRECTIVES, DirectiveSpec, Lexer, Token, TokenKind, is_label, is_name_part,
     parse_debugger_expression, parse_indexed_expression,
 };
-pub use syntax::{Expr, ExprScope, Number};
+pub use syntax::{Expr, ExprScope, ExprValue};
 
 use self::detect_dialect::CodeBeforeMain;
 use self::diagnostics::StatementLocation;
@@ -71,7 +71,7 @@ pub fn assemble(
     let (mut parsed, before_main, choice) = parse_and_detect(files, options, environment);
     let (is_compiled, rules) = (parsed.is_compiled(), choice.dialect.rules());
     let is_automatic = options.dialect.is_none() && options.entry.is_none();
-    let target = layout::AssemblyTarget {
+    let target = layout::AssemblerTargetMachine {
         options,
         dialect: choice.dialect,
         rules,

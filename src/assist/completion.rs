@@ -1,7 +1,7 @@
 //! Completion of the partly typed word at the cursor.
 
 use super::{CodeAssistIndex, DefinedName, EditorPosition, NameKind, partial_statement};
-use crate::asm::{DIRECTIVES, Directive, TokenKind, is_name_part};
+use crate::asm::{DIRECTIVES, DirectiveSpec, TokenKind, is_name_part};
 use crate::debug::builtin_reference::{self, SyntaxHelpEntry};
 use crate::isa::{FReg, Reg};
 
@@ -79,7 +79,7 @@ pub fn complete(index: &CodeAssistIndex, cursor: &EditorPosition<'_>) -> Complet
     let mut candidates: Vec<_> = own.chain(known).collect();
     candidates.sort_by(|left, right| left.text.cmp(&right.text));
     candidates.dedup_by(|later, first| later.text == first.text);
-    let is_whole = Directive::named(partial).is_some()
+    let is_whole = DirectiveSpec::named(partial).is_some()
         || cursor.line()[before.len()..].starts_with(is_name_part)
         || candidates.iter().any(|candidate| candidate.text == partial || candidate.text == lower);
     CompletionList { start, is_whole, candidates }

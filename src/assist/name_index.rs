@@ -11,7 +11,7 @@ use foldhash::HashMap;
 
 use super::file_symbols::{FileSymbols, NameOccurrence, NameOccurrenceRole};
 use super::{EditorPosition, IndexedFiles, SourceRange, assembled_lines, partial_statement};
-use crate::asm::{Directive, is_mnemonic};
+use crate::asm::{DirectiveSpec, is_mnemonic};
 use crate::host::folder_of;
 use crate::host::storage::canonical_path;
 use crate::program::{FileId, Program};
@@ -263,7 +263,7 @@ impl DefinedName {
 }
 
 fn is_reserved(word: &str) -> bool {
-    is_mnemonic(&word.to_lowercase()) || Directive::named(word).is_some()
+    is_mnemonic(&word.to_lowercase()) || DirectiveSpec::named(word).is_some()
 }
 
 /// A file and all that it includes. An included file is looked for beside the file that includes

@@ -1,6 +1,6 @@
 //! Splits a line into labels, a first word and operands, even if the line is unfinished.
 
-use crate::asm::{Directive, Lexer, Token, TokenKind, is_label};
+use crate::asm::{DirectiveSpec, Lexer, Token, TokenKind, is_label};
 use crate::limits;
 use crate::program::{FileId, SourceLocation};
 
@@ -53,7 +53,7 @@ impl<'a> PartialStatement<'a> {
 
     /// The usual name of its directive: `.globl` for `.GLOBAL`.
     pub fn directive(&self) -> Option<&'static str> {
-        Directive::named(self.word()?)?.names.split(' ').next()
+        DirectiveSpec::named(self.word()?)?.names.split(' ').next()
     }
 
     /// The operands without the commas between them.

@@ -2,7 +2,7 @@
 
 use super::partial_statement::{self, PartialStatement};
 use super::{CodeAssistIndex, EditorPosition, NameKind, SourceRange};
-use crate::asm::{Directive, Token, TokenKind};
+use crate::asm::{DirectiveSpec, Token, TokenKind};
 use crate::debug::builtin_reference::{self, SyntaxHelpEntry};
 use crate::isa::{InstructionClass, InstructionSpec, Reg};
 use crate::machine::syscall::SyscallSpec;
@@ -43,8 +43,8 @@ fn forms(index: &CodeAssistIndex, cursor: &EditorPosition<'_>, word: &str) -> Ve
         return called.definitions.iter().map(entry).collect();
     }
     let word = word.to_lowercase();
-    match Directive::named(&word) {
-        Some(Directive { operands, summary, .. }) => {
+    match DirectiveSpec::named(&word) {
+        Some(DirectiveSpec { operands, summary, .. }) => {
             vec![SyntaxHelpEntry { form: format!("{word} {operands}"), summary: (*summary).into() }]
         }
         None => builtin_reference::instructions()

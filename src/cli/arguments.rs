@@ -25,7 +25,7 @@ pub struct CommandLineArguments {
     #[command(subcommand)]
     pub command: Option<CliSubcommand>,
     #[command(flatten)]
-    pub program: ProgramArguments,
+    pub program: ProgramFilesAndArguments,
     /// Take the program's input from this file. In the debugger, you type the rest
     #[arg(long, global = true, value_name = "FILE")]
     pub input: Option<PathBuf>,
@@ -42,7 +42,7 @@ pub enum CliSubcommand {
     #[command(group(ArgGroup::new("program").arg("files").required(true)))]
     Run {
         #[command(flatten)]
-        program: ProgramArguments,
+        program: ProgramFilesAndArguments,
         #[command(flatten)]
         options: RunOptions,
     },
@@ -70,7 +70,7 @@ pub enum CliSubcommand {
     /// Debug line by line, at spim's prompt or from a pipe
     Repl {
         #[command(flatten)]
-        program: ProgramArguments,
+        program: ProgramFilesAndArguments,
     },
     /// Accept MARS's command line; `tspim mars h` explains it
     Mars {
@@ -98,7 +98,7 @@ pub enum CliSubcommand {
 
 /// The files of a program, and the arguments to pass to it.
 #[derive(Args, Clone)]
-pub struct ProgramArguments {
+pub struct ProgramFilesAndArguments {
     /// The program's source files
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
@@ -107,7 +107,7 @@ pub struct ProgramArguments {
     arguments: Vec<OsString>,
 }
 
-impl ProgramArguments {
+impl ProgramFilesAndArguments {
     pub fn into_project(self, flags: UserOptions) -> Project {
         Project { arguments: self.arguments, ..project(self.files, flags) }
     }

@@ -10,7 +10,7 @@ use std::time::Duration;
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::arguments::{CheckOutputFormat, ProgramArguments};
+use super::arguments::{CheckOutputFormat, ProgramFilesAndArguments};
 use super::progress_line::SearchProgressLine;
 use super::{CliError, CliResult, ExitStatus, UsageError, print, test};
 use crate::debug::DebugTarget;
@@ -28,7 +28,7 @@ use crate::text::escape_controls;
 #[derive(Args)]
 pub struct HintCommandOptions {
     #[command(flatten)]
-    program: ProgramArguments,
+    program: ProgramFilesAndArguments,
     /// The file with the output that the program should print [default: use the tests]
     #[arg(long, value_name = "FILE")]
     expect: Option<PathBuf>,

@@ -119,7 +119,7 @@ fn dispatch(cli: CommandLineArguments, arguments: &[OsString]) -> CliResult {
         }
         CliSubcommand::Repl { program } => Ok(repl::main(
             Project { input_file, ..program.into_project(flags) },
-            repl::ReplStyle::Tspim,
+            repl::ReplSpimCompatibility::Tspim,
         )),
         CliSubcommand::Mars { arguments } => mars_arguments::main(&arguments, flags),
         CliSubcommand::Lsp { .. } => {

@@ -27,7 +27,7 @@ const STEPS_PER_SLICE: u64 = 1 << 16;
 
 /// How closely the prompt imitates spim.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum ReplStyle {
+pub(super) enum ReplSpimCompatibility {
     /// spim's commands and formats, with tspim's checks and warnings.
     Tspim,
     /// A replacement for spim itself, which stops and prints only where spim would.
@@ -37,7 +37,7 @@ pub(super) enum ReplStyle {
 /// The state of the prompt.
 struct DebuggerRepl {
     debugger: Debugger,
-    mode: ReplStyle,
+    mode: ReplSpimCompatibility,
     stdin: StdinReader,
     /// The line editor. There is one only on a terminal.
     editor: Option<DefaultEditor>,
@@ -48,18 +48,18 @@ struct DebuggerRepl {
     should_quit: bool,
 }
 
-pub(super) fn main(project: Project, mode: ReplStyle) -> ExitStatus {
+pub(super) fn main(project: Project, mode: ReplSpimCompatibility) -> ExitStatus {
     let is_interactive = io::stdin().is_terminal() && io::stdout().is_terminal();
     let policy = FrontEndBehaviour {
         steps_through_start_up: true,
         loads_like_spim: true,
         prints_like_spim: true,
         streams_output: true,
-        stops_like_spim: mode == ReplStyle::Spim,
-        warns_about_portability: mode == ReplStyle::Tspim,
+        stops_like_spim: mode == ReplSpimCompatibility::Spim,
+        warns_about_portability: mode == ReplSpimCompatibility::Tspim,
     };
     // A script must behave the same each time, so its breakpoints are not saved.
-    let saves_state = is_interactive && mode == ReplStyle::Tspim;
+    let saves_state = is_interactive && mode == ReplSpimCompatibility::Tspim;
     let state_folder = if saves_state { SavedStateFile::state_folder() } else { None };
     let mut prompt = DebuggerRepl {
         debugger: Debugger::new(policy, project.into(), state_folder),
@@ -91,7 +91,7 @@ impl DebuggerRepl {
             // An empty line repeats the last command.
             if !line.trim().is_empty() {
                 command = line;
-            } else if self.mode == ReplStyle::Spim {
+            } else if self.mode == ReplSpimCompatibility::Spim {
                 command = next_print_command(&command, &self.debugger).unwrap_or(command);
             }
             self.has_listed_steps = false;
@@ -129,11 +129,12 @@ impl DebuggerRepl {
 
     /// Whether to print things that help a person, but that spim does not print.
     fn is_verbose(&self) -> bool {
-        self.editor.is_some() && self.mode == ReplStyle::Tspim
+        self.editor.is_some() && self.mode == ReplSpimCompatibility::Tspim
     }
 
     fn print_line(&mut self, text: &str) {
-        let needs_newline = std::mem::take(&mut self.is_mid_line) && self.mode == ReplStyle::Tspim;
+        let needs_newline =
+            std::mem::take(&mut self.is_mid_line) && self.mode == ReplSpimCompatibility::Tspim;
         let gap = if needs_newline { "\n" } else { "" };
         print(format!("{gap}{}\n", escape_controls(text)).as_bytes());
     }
@@ -157,7 +158,7 @@ impl DebuggerRepl {
         use DebuggerEvent::*;
         let session = self.debugger.session();
         match event {
-            TextDumped(text) if self.mode == ReplStyle::Spim => eprint(&(text + "\n")),
+            TextDumped(text) if self.mode == ReplSpimCompatibility::Spim => eprint(&(text + "\n")),
             CommandOutput(text) | TextDumped(text) => self.print_line(&text),
             History(history) => {
                 if let Some(session) = session {

@@ -1,7 +1,7 @@
 //! The built-in reference. It is made from the tables that the assembler and the machine use.
 
 use super::commands::COMMANDS;
-use crate::asm::{DIRECTIVES, Directive, PSEUDO_INSTRUCTIONS};
+use crate::asm::{DIRECTIVES, DirectiveSpec, PSEUDO_INSTRUCTIONS};
 use crate::isa::{DisassemblyStyle, Instruction, InstructionSpec, OperandField, Register, TABLE};
 use crate::machine::syscall::{SYSCALLS, SyscallSpec};
 use crate::program::Program;
@@ -52,7 +52,7 @@ pub fn instructions() -> Vec<SyntaxHelpEntry> {
 }
 
 pub fn directives() -> Vec<SyntaxHelpEntry> {
-    let entry = |directive: &Directive| {
+    let entry = |directive: &DirectiveSpec| {
         let names: Vec<_> = directive.names.split_ascii_whitespace().collect();
         let form = format!("{} {}", names[0], directive.operands);
         let also = if names.len() > 1 { ". Also " } else { "" };

@@ -1,7 +1,7 @@
 //! Asking for hints about the run that is in the debugger.
 
 use super::{DebugError, DebugSession, Debugger, ValueLocation};
-use crate::asm::Number;
+use crate::asm::ExprValue;
 use crate::hint::{HintGoal, HintRequest, HintRunInput};
 use crate::lab::TestSuite;
 use crate::machine::{ExternalEvent, JournalEntry, WorldReply};
@@ -36,8 +36,8 @@ pub fn value_goal(
     expression: &str,
 ) -> Result<HintGoal, DebugError> {
     let value = match debugger.evaluator()?.number(expression)? {
-        Number::Integer(value) => value as u32,
-        Number::Float(value) => (value as f32).to_bits(),
+        ExprValue::Integer(value) => value as u32,
+        ExprValue::Float(value) => (value as f32).to_bits(),
     };
     Ok(HintGoal::Value { place, value, step: debugger.loaded()?.step() })
 }

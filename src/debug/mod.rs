@@ -52,7 +52,7 @@ use self::run_control::TreeOrHistoryQuery;
 use self::why::WhyChainAndSearch;
 use crate::analysis::PerformanceModelKind;
 use crate::host::storage::SavedStateFile;
-use crate::machine::{KeySource, Step, UserStateEdit};
+use crate::machine::{MappedKeyboardSource, Step, UserStateEdit};
 use crate::program::SourceFiles;
 use crate::project::{BuildError, RunnableProgram, SourcePathOrText, ToolViewOptions, portability};
 
@@ -353,7 +353,8 @@ impl Debugger {
 
     /// Gives queued input to a program that is waiting for it. Returns true if there was some.
     pub fn deliver_queued_input(&mut self) -> bool {
-        let is_due = |session: &DebugSession| session.machine().accepts_key(KeySource::Script);
+        let is_due =
+            |session: &DebugSession| session.machine().accepts_key(MappedKeyboardSource::Script);
         let needs_key = self.can_take_key() && self.session().is_some_and(is_due);
         let session = self.load_state.session_mut();
         session.is_ok_and(|session| self.input_queue.deliver(session, needs_key))

@@ -9,7 +9,7 @@ use super::formatting::ValueFormatter;
 use super::program_io::{ConsoleBuffer, read_detection};
 use super::replay::checkpoints::RewindableState;
 use super::replay::timeline::ExecutionTimeline;
-use super::run_control::stop_conditions::StopConditions;
+use super::run_control::stop_conditions::PauseCheckObserver;
 use super::source_line_annotations::SourceLineAnnotations;
 use super::{AwaitedInputKind, DebuggerEvent, FrontEndBehaviour, PauseReason};
 use super::{ExecutionCounts, RunTree};
@@ -20,9 +20,10 @@ use crate::analysis::{
     PerformanceModelSettings, PerformanceModels,
 };
 use crate::isa::{Address, Reg, Register};
-use crate::lab::TestRecording;
+use crate::lab::ReplayableTestRun;
 use crate::machine::{
-    ExternalEvent, JournalEntry, KeySource, Machine, ProgramEnding, Step, UserStateEdit, WorldReply,
+    ExternalEvent, JournalEntry, Machine, MappedKeyboardSource, ProgramEnding, Step, UserStateEdit,
+    WorldReply,
 };
 use crate::program::Program;
 use crate::project::RunnableProgram;
@@ -84,7 +85,7 @@ impl DebugSession {
     }
 
     /// Goes to the start of a lab test's run, and takes all of its input as already recorded.
-    pub(super) fn load_recording(&mut self, recording: &TestRecording) {
+    pub(super) fn load_recording(&mut self, recording: &ReplayableTestRun) {
         self.state = RewindableState::new(recording.machine.clone(), recording.tracker.clone());
         self.timeline.history.begin_at(self.state.clone());
         for (step, entry) in recording.events.iter().cloned() {
@@ -305,10 +306,10 @@ impl DebugSession {
 
     /// Queues keys that the user has typed for the memory-mapped console.
     pub fn type_keys(&mut self, keys: &[u8]) {
-        self.queue_keys(keys, KeySource::Person);
+        self.queue_keys(keys, MappedKeyboardSource::Person);
     }
 
-    pub fn queue_keys(&mut self, keys: &[u8], source: KeySource) {
+    pub fn queue_keys(&mut self, keys: &[u8], source: MappedKeyboardSource) {
         let room = Self::MAX_QUEUED_KEYS.saturating_sub(self.timeline.keys.len());
         self.timeline.keys.extend(keys.iter().take(room).map(|key| (*key, source)));
     }
@@ -332,7 +333,7 @@ impl DebugSession {
     pub(super) fn edit(&mut self, edit: UserStateEdit) {
         self.discard_future();
         self.timeline.journal.record(self.step(), JournalEntry::Event(ExternalEvent::Edit(edit)));
-        self.timeline.apply_edits(&mut self.state, &mut StopConditions::default());
+        self.timeline.apply_edits(&mut self.state, &mut PauseCheckObserver::default());
         self.pause = PauseReason::Arrived;
     }
 

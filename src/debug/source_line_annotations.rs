@@ -8,7 +8,7 @@ use super::formatting::ValueFormatter;
 use super::replay::checkpoints::RewindableState;
 use super::replay::timeline::ExecutionTimeline;
 use super::run_control::UniqueCallId;
-use super::run_control::stop_conditions::StopConditions;
+use super::run_control::stop_conditions::PauseCheckObserver;
 use super::{ExecutionCounts, ValueLocation};
 use crate::analysis::shadow::ValueTag;
 use crate::analysis::{CallAndTagTracker, InstructionAddressFilter};
@@ -27,7 +27,7 @@ pub enum LineValueOrBranchCount {
 
 /// An instruction that has begun, and the call in which it has.
 #[derive(Clone, Copy)]
-struct InstructionInProgress {
+struct InstructionAwaitingResult {
     instruction: Instruction,
     step: Step,
     stored_to: Option<ValueLocation>,
@@ -36,8 +36,8 @@ struct InstructionInProgress {
 }
 
 /// The value that an instruction wrote or stored.
-struct LastInstructionResult {
-    by: InstructionInProgress,
+struct InstructionWrittenValue {
+    by: InstructionAwaitingResult,
     /// For a division, the upper half is the remainder.
     bits: u64,
     tag: ValueTag,
@@ -46,8 +46,8 @@ struct LastInstructionResult {
 /// The values that instructions have produced during a replay.
 struct InstructionResultRecorder {
     selected_call: Option<UniqueCallId>,
-    started: Option<InstructionInProgress>,
-    values: HashMap<Address, LastInstructionResult>,
+    started: Option<InstructionAwaitingResult>,
+    values: HashMap<Address, InstructionWrittenValue>,
 }
 
 impl InstructionResultRecorder {
@@ -68,11 +68,12 @@ impl InstructionResultRecorder {
             };
             let old = self.values.get(&by.instruction.address);
             if by.is_in_selected_call || !old.is_some_and(|old| old.by.is_in_selected_call) {
-                self.values.insert(by.instruction.address, LastInstructionResult { by, bits, tag });
+                self.values
+                    .insert(by.instruction.address, InstructionWrittenValue { by, bits, tag });
             }
         }
         self.started =
-            machine.instruction_at(machine.pc()).map(|instruction| InstructionInProgress {
+            machine.instruction_at(machine.pc()).map(|instruction| InstructionAwaitingResult {
                 instruction,
                 step: machine.steps(),
                 stored_to: (instruction.class == InstructionClass::Store)
@@ -143,7 +144,7 @@ impl SourceLineAnnotations {
         timeline.replay(
             &mut values.copy,
             now,
-            &mut StopConditions::listening(InstructionAddressFilter::FULL, &mut observe),
+            &mut PauseCheckObserver::listening(InstructionAddressFilter::FULL, &mut observe),
         );
         observe(&values.copy.machine, &values.copy.tracker);
         Self { counts: state.execution_counts(), ..values }
@@ -169,7 +170,8 @@ impl SourceLineAnnotations {
                 .then_some(LineValueOrBranchCount::Branch { taken, not_taken });
         }
         let produced = addresses.iter().filter_map(|address| self.recorder.values.get(address));
-        let LastInstructionResult { by, bits, tag } = produced.max_by_key(|value| value.by.step)?;
+        let InstructionWrittenValue { by, bits, tag } =
+            produced.max_by_key(|value| value.by.step)?;
         // A value from another call of the running procedure would be mistaken for this call's.
         if !by.is_in_selected_call && by.procedure == running_procedure(&self.copy.tracker) {
             return None;

@@ -6,7 +6,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::host::is_same_file;
-use crate::lab::{StudentSubmission, TestRecording, TestSuite, failing_case_first};
+use crate::lab::{ReplayableTestRun, StudentSubmission, TestSuite, failing_case_first};
 use crate::project::{BuildError, Project, RunnableProgram, SourcePathOrText, UserOptions};
 
 /// The program that is being debugged, and the way to build it.
@@ -17,7 +17,7 @@ pub struct DebugTarget {
     named_tests: Option<(PathBuf, StudentSubmission)>,
     open_test: Option<String>,
     /// The run of the open test. There is none if the program does not assemble.
-    recording: Option<TestRecording>,
+    recording: Option<ReplayableTestRun>,
 }
 
 impl From<Project> for DebugTarget {
@@ -52,7 +52,7 @@ impl DebugTarget {
     }
 
     /// The run that the debugger should replay, if there is one.
-    pub(super) fn recording(&self) -> Option<&TestRecording> {
+    pub(super) fn recording(&self) -> Option<&ReplayableTestRun> {
         self.recording.as_ref()
     }
 
@@ -111,7 +111,7 @@ impl DebugTarget {
         if let Ok(build) = &mut built {
             let test = failing_case_first(build, &suite, test);
             let recording =
-                TestRecording::record(build, &test).map_err(|error| error.to_string())?;
+                ReplayableTestRun::record(build, &test).map_err(|error| error.to_string())?;
             *build = recording.build.clone();
             self.recording = Some(recording);
         }

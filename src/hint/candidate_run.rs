@@ -14,7 +14,7 @@ use foldhash::HashMap;
 use super::output_match::OutputMatcher;
 use super::request::HintRunInput;
 use crate::analysis::explain::MachineExplainer;
-use crate::analysis::{ExtraRunObserver, ForwardRunAnalyses};
+use crate::analysis::{BatchRunAnalyses, ExtraRunObserver};
 use crate::host::{FileSandbox, ScriptedInput};
 use crate::isa::Address;
 use crate::machine::{
@@ -30,14 +30,14 @@ const MAX_FILE_BYTES: usize = 1 << 22;
 const MAX_WRONG_BYTES: usize = 1 << 16;
 
 /// The files on disk that the program reads. Each is read once, and shared by all runs.
-pub struct DataFileCache {
+pub struct HintRunFileCache {
     sandbox: Rc<FileSandbox>,
     contents: RefCell<HashMap<Vec<u8>, Option<SharedBytes>>>,
 }
 
 type SharedBytes = Rc<Vec<u8>>;
 
-impl DataFileCache {
+impl HintRunFileCache {
     pub fn new(sandbox: Rc<FileSandbox>, given: &[(String, Vec<u8>)]) -> Self {
         let given =
             given.iter().map(|(name, bytes)| (name.clone().into(), Some(Rc::new(bytes.clone()))));
@@ -58,7 +58,7 @@ pub struct CandidateInMemoryWorld<'a> {
     typed: Iter<'a, Option<Vec<u8>>>,
     seeds: Iter<'a, i64>,
     times: Iter<'a, i64>,
-    disk: &'a DataFileCache,
+    disk: &'a HintRunFileCache,
     written: HashMap<Vec<u8>, Rc<Vec<u8>>>,
     /// The comparison with the expected output, if the goal is an output.
     pub matcher: Option<OutputMatcher<'a>>,
@@ -71,7 +71,7 @@ pub struct CandidateInMemoryWorld<'a> {
 impl<'a> CandidateInMemoryWorld<'a> {
     pub fn new(
         input: &'a HintRunInput,
-        disk: &'a DataFileCache,
+        disk: &'a HintRunFileCache,
         expected: Option<&'a [u8]>,
     ) -> Self {
         Self {
@@ -219,7 +219,7 @@ impl<'a, O: MachineObserver> CandidateRunDriver<'a, O> {
     pub fn run_checked(
         &mut self,
         machine: &mut Machine,
-        analyses: &mut ForwardRunAnalyses,
+        analyses: &mut BatchRunAnalyses,
     ) -> RunEnd<CandidateAbortReason> {
         run_to_end(machine, Some(analyses), self)
     }

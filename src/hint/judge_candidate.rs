@@ -1,12 +1,12 @@
 //! Judging one version of the program against the goal of the search.
 
 use super::candidate_run::{
-    CandidateAbortReason, CandidateInMemoryWorld, CandidateRunDriver, DataFileCache,
+    CandidateAbortReason, CandidateInMemoryWorld, CandidateRunDriver, HintRunFileCache,
 };
 use super::request::{HintGoal, HintRequest, HintRunInput};
 use crate::analysis::CallAndTagTracker;
 use crate::isa::{Address, Instruction};
-use crate::lab::{self, LabTest, TestRecording, TestSuite};
+use crate::lab::{self, LabTest, ReplayableTestRun, TestSuite};
 use crate::machine::{
     Machine, MachineObserver, ProgramEnding, RetiredInstruction, Step, ValueLocation,
 };
@@ -46,7 +46,7 @@ enum PreparedHintGoal<'a> {
 pub struct CandidateFixJudge<'a> {
     goal: PreparedHintGoal<'a>,
     input: HintRunInput,
-    files: DataFileCache,
+    files: HintRunFileCache,
 }
 
 /// An observer that pauses before an address, after it has passed that address `visits` times.
@@ -115,7 +115,7 @@ impl<'a> CandidateFixJudge<'a> {
             }
         };
         let mut this =
-            Self { goal, input, files: DataFileCache::new(build.sandbox.clone(), &given) };
+            Self { goal, input, files: HintRunFileCache::new(build.sandbox.clone(), &given) };
         if let HintGoal::Value { step, .. } = request.goal {
             this.find_visit(build, step);
         }
@@ -155,7 +155,9 @@ impl<'a> CandidateFixJudge<'a> {
     /// The machine at step 0 of the run that hints describe.
     pub fn start(&self, build: &RunnableProgram, step_limit: u64) -> Option<Machine> {
         if let Some(test) = self.first_test() {
-            return Some(TestRecording::record(build, &limited(test, step_limit)).ok()?.machine);
+            return Some(
+                ReplayableTestRun::record(build, &limited(test, step_limit)).ok()?.machine,
+            );
         }
         let mut machine = build.machine();
         build.skip_start_up(&mut machine, &mut ());
@@ -169,7 +171,7 @@ impl<'a> CandidateFixJudge<'a> {
         step_limit: u64,
     ) -> Option<(Machine, CallAndTagTracker)> {
         if let Some(test) = self.first_test() {
-            let recording = TestRecording::record(build, &limited(test, step_limit)).ok()?;
+            let recording = ReplayableTestRun::record(build, &limited(test, step_limit)).ok()?;
             return Some((recording.machine, recording.tracker));
         }
         let mut machine = build.machine();
@@ -209,7 +211,7 @@ impl<'a> CandidateFixJudge<'a> {
         let mut run = self.runner(observer, step_limit);
         if self.has_test_events()
             && let Some(test) = self.first_test()
-            && let Ok(recording) = TestRecording::record(build, &limited(test, step_limit))
+            && let Ok(recording) = ReplayableTestRun::record(build, &limited(test, step_limit))
         {
             run.test_events = recording.edits_and_ticks().collect();
         }

@@ -11,10 +11,10 @@ use super::judge_candidate::CandidateOutcome;
 use super::line_trace::{LineEffect, LineExecution, LineExecutionSummary};
 use super::odd_behaviour_score::oddness;
 use super::output_match::{OutputDifference, OutputMatcher, differ_only_in_blanks};
-use super::report::{FaultOrFinding, OriginalRunVerdict};
+use super::report::{OriginalRunProblem, OriginalRunVerdict};
 use super::request::HintGoal;
 use super::worker::{FixSearchSharedData, FixSearchWorker};
-use crate::lab::TestRecording;
+use crate::lab::ReplayableTestRun;
 use crate::machine::{Machine, Step, ValueLocation};
 use crate::program::SourceLocation;
 use crate::project::RunEnd;
@@ -32,7 +32,7 @@ pub struct OriginalRun {
     pub verdict: OriginalRunVerdict,
     pub outcome: CandidateOutcome,
     /// The first fault or mistake of the run.
-    pub problem: Option<FaultOrFinding>,
+    pub problem: Option<OriginalRunProblem>,
     /// How many steps a candidate may take without printing anything right.
     pub step_limit: u64,
     pub lines: HashMap<SourceLocation, LineExecutionSummary>,
@@ -102,7 +102,7 @@ impl OriginalRun {
             }
             HintGoal::Tests { .. } => {
                 let recording =
-                    goal.first_test().and_then(|test| TestRecording::record(build, test).ok());
+                    goal.first_test().and_then(|test| ReplayableTestRun::record(build, test).ok());
                 let step = recording
                     .and_then(|test| test.failure)
                     .map_or(Step::NEVER, |failure| failure.step);

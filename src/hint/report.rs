@@ -12,7 +12,7 @@ use crate::text::{count, grouped, one_line};
 pub struct HintReport {
     pub verdict: OriginalRunVerdict,
     /// The first fault or mistake of the run. It is shown before the hints.
-    pub problem: Option<FaultOrFinding>,
+    pub problem: Option<OriginalRunProblem>,
     /// The likeliest lines, the best first.
     pub hints: Vec<Hint>,
     pub edits_tried: u64,
@@ -125,7 +125,7 @@ impl HintedSourceLine {
 
 /// A fault or a finding in the run of the original program.
 #[derive(Debug)]
-pub struct FaultOrFinding {
+pub struct OriginalRunProblem {
     /// `fault` or `mistake`.
     pub kind: &'static str,
     pub line: Option<HintedSourceLine>,

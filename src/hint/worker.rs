@@ -7,10 +7,10 @@ use super::fixable_lines::FixableLines;
 use super::judge_candidate::{CandidateFixJudge, CandidateOutcome, TestNamesByVerdict};
 use super::line_trace::{LineEffect, LineTrace};
 use super::patch_machine_code::CandidateFixPatcher;
-use super::report::{FaultOrFinding, HintedSourceLine};
+use super::report::{HintedSourceLine, OriginalRunProblem};
 use super::request::{HintGoal, HintRequest};
 use crate::analysis::explain::ProblemReport;
-use crate::analysis::{FindingSeverity, ForwardRunAnalyses, MistakeChecker, PerformanceModels};
+use crate::analysis::{BatchRunAnalyses, FindingSeverity, MistakeChecker, PerformanceModels};
 use crate::lab::StudentSubmission;
 use crate::machine::Machine;
 use crate::program::{FileId, SourceFile, SourceFileOrigin, SourceLocation};
@@ -82,7 +82,7 @@ impl CandidateProgram {
 /// What the checks have found in a run.
 #[derive(Default)]
 pub struct RunFindingsSummary {
-    pub problem: Option<FaultOrFinding>,
+    pub problem: Option<OriginalRunProblem>,
     /// The number of findings that are less serious than a mistake.
     pub notes: usize,
 }
@@ -171,7 +171,7 @@ impl<'a> FixSearchWorker<'a> {
         };
         let checker = MistakeChecker::new(&machine, &tracker, FindingSeverity::Mistake);
         let models = PerformanceModels::new(&[], &build.options.views.config());
-        let mut analyses = ForwardRunAnalyses::new(tracker, Some(checker), models);
+        let mut analyses = BatchRunAnalyses::new(tracker, Some(checker), models);
         let end = self.goal.runner((), step_limit).run_checked(&mut machine, &mut analyses);
         let problem = |kind, report: ProblemReport| {
             let program = machine.program();
@@ -179,7 +179,7 @@ impl<'a> FixSearchWorker<'a> {
                 .location(report.at)
                 .map(|location| HintedSourceLine::new(program, location));
             let (step, text) = (machine.steps(), report.render(kind, program));
-            FaultOrFinding { kind, line, step, text, title: report.title }
+            OriginalRunProblem { kind, line, step, text, title: report.title }
         };
         let problem = match end {
             RunEnd::Fault(report) => Some(problem("fault", report)),

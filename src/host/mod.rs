@@ -32,7 +32,7 @@ pub use scripted_input::ScriptedInput;
 pub use source_files::{
     ASSEMBLY_EXTENSIONS, files_in, has_extension, is_assembly, sources_in, stays_in_folder,
 };
-pub use timer_ticks::TimerTicks;
+pub use timer_ticks::PendingTimerTicks;
 
 use crate::limits;
 use crate::machine::{FileOpenMode, FileRequest, WorldReply, WorldRequest};

@@ -4,11 +4,11 @@ use std::time::Duration;
 
 /// The time that has passed and has not yet been given to the machine as ticks.
 #[derive(Debug, Default)]
-pub struct TimerTicks {
+pub struct PendingTimerTicks {
     pending: Duration,
 }
 
-impl TimerTicks {
+impl PendingTimerTicks {
     pub const PERIOD: Duration = Duration::from_millis(10);
 
     pub fn add_time(&mut self, time: Duration) {

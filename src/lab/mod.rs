@@ -22,5 +22,5 @@ pub use class_import::{ClassExportError, ExportedStudent, read_class_export};
 pub use reference::failing_case_first;
 pub use results::{SuiteResults, TestResult, TestVerdict};
 pub use submission::StudentSubmission;
-pub use test_run::{TestRecording, passes};
+pub use test_run::{ReplayableTestRun, passes};
 pub use tests_file::{LabHintLevel, LabTest, PublishedTestsFile, TestSuite, TestsTomlError};

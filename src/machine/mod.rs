@@ -37,8 +37,8 @@ pub use observer::{
 };
 pub use outside_world::{
     ConsoleControlCode, ContinueOrYieldAfterPrint, DialogKind, DialogRequest, ExternalEvent,
-    FileOpenMode, FileRequest, JournalEntry, KeySource, NullWorld, OutputStream, OutsideWorld,
-    RunNotice, UserStateEdit, WorldReply, WorldRequest,
+    FileOpenMode, FileRequest, JournalEntry, MappedKeyboardSource, NullWorld, OutputStream,
+    OutsideWorld, RunNotice, UserStateEdit, WorldReply, WorldRequest,
 };
 pub use processor::exception::FaultDisposition;
 pub use processor::fault::{Fault, MemoryAccessKind, SyscallFault};
@@ -269,11 +269,12 @@ impl Machine {
     /// A person's key comes as soon as the program can take it. A key from a script must come at
     /// the same step in every front end, however the run is sliced. So it comes only where every
     /// slice ends: at a fixed interval, and after a sleep.
-    pub fn accepts_key(&self, source: KeySource) -> bool {
+    pub fn accepts_key(&self, source: MappedKeyboardSource) -> bool {
         let is_scheduled = self.steps.0.is_multiple_of(run_loops::EVENT_INTERVAL)
             || self.syscalls.sleep_end == self.steps;
         let is_first_here = self.devices.last_key() != Some(self.steps);
-        self.wants_key() && (source == KeySource::Person || is_scheduled && is_first_here)
+        self.wants_key()
+            && (source == MappedKeyboardSource::Person || is_scheduled && is_first_here)
     }
 
     /// Whether the program has used the timer, and so needs [`ExternalEvent::Tick`].

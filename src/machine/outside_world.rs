@@ -177,7 +177,7 @@ pub enum RunNotice {
 
 /// Where a key for the memory-mapped keyboard comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum KeySource {
+pub enum MappedKeyboardSource {
     /// A person who is typing now.
     Person,
     /// A file, a pipe or a test.

@@ -7,7 +7,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::{Project, SourcePathOrText, config_file};
-use crate::asm::Directive;
+use crate::asm::DirectiveSpec;
 use crate::host::{folder_of, is_assembly, is_same_file, storage};
 use crate::program::{SourceFiles, TextEncoding, elf};
 
@@ -83,7 +83,8 @@ fn holds_program(path: &Path) -> bool {
     }
     // Two words of each line are examined, because a label may come first.
     let mut words = text.lines().flat_map(|line| line.split_whitespace().take(2));
-    elf::is_elf(&bytes) || words.any(|word| word == "syscall" || Directive::named(word).is_some())
+    elf::is_elf(&bytes)
+        || words.any(|word| word == "syscall" || DirectiveSpec::named(word).is_some())
 }
 
 /// Whether tspim could have written this line of a listing or of machine code.

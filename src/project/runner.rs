@@ -5,9 +5,10 @@
 //! loop itself uses no file, clock or global state, so each thread can run its own.
 
 use crate::analysis::explain::{MachineExplainer, ProblemReport};
-use crate::analysis::{CheckFinding, ExtraRunObserver, ForwardRunAnalyses};
+use crate::analysis::{BatchRunAnalyses, CheckFinding, ExtraRunObserver};
 use crate::machine::{
-    ExternalEvent, Fault, KeySource, Machine, MachineStop, OutsideWorld, ProgramEnding, Step,
+    ExternalEvent, Fault, Machine, MachineStop, MappedKeyboardSource, OutsideWorld, ProgramEnding,
+    Step,
 };
 
 /// The reason why a run ended. `A` is the policy's [`BatchRunDriver::Abort`].
@@ -30,12 +31,12 @@ pub trait BatchRunDriver {
     /// The next key for the memory-mapped keyboard, if one is ready.
     fn next_key(&mut self, now: Step) -> Option<u8>;
 
-    fn key_source(&self) -> KeySource {
-        KeySource::Script
+    fn key_source(&self) -> MappedKeyboardSource {
+        MappedKeyboardSource::Script
     }
 
     /// The world that serves system calls, and a hook that sees each instruction. The hook is
-    /// called only in a run that has [`ForwardRunAnalyses`].
+    /// called only in a run that has [`BatchRunAnalyses`].
     fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn ExtraRunObserver>);
 
     /// The reason to end the run now, if there is one. It wins over any other end of the slice.
@@ -46,7 +47,7 @@ pub trait BatchRunDriver {
         u64::MAX
     }
 
-    /// Runs one slice of a run that has no [`ForwardRunAnalyses`].
+    /// Runs one slice of a run that has no [`BatchRunAnalyses`].
     fn run_slice(&mut self, machine: &mut Machine, budget: u64) -> MachineStop {
         machine.run(budget, &mut (), self.world_and_hook().0)
     }
@@ -71,7 +72,7 @@ pub trait BatchRunDriver {
 /// Runs `machine` until the run ends. Without `analyses` it runs at full speed.
 pub fn run_to_end<P: BatchRunDriver>(
     machine: &mut Machine,
-    mut analyses: Option<&mut ForwardRunAnalyses>,
+    mut analyses: Option<&mut BatchRunAnalyses>,
     policy: &mut P,
 ) -> RunEnd<P::Abort> {
     loop {
@@ -107,10 +108,10 @@ pub fn run_to_end<P: BatchRunDriver>(
 fn handle_stop<P: BatchRunDriver>(
     stop: MachineStop,
     machine: &mut Machine,
-    mut analyses: Option<&mut ForwardRunAnalyses>,
+    mut analyses: Option<&mut BatchRunAnalyses>,
     policy: &mut P,
 ) -> Option<RunEnd<P::Abort>> {
-    if let Some(finding) = analyses.as_deref_mut().and_then(ForwardRunAnalyses::take_halt)
+    if let Some(finding) = analyses.as_deref_mut().and_then(BatchRunAnalyses::take_halt)
         && policy.stops_at_finding(machine, &finding)
     {
         return Some(RunEnd::Finding(finding));
@@ -118,7 +119,7 @@ fn handle_stop<P: BatchRunDriver>(
     match stop {
         MachineStop::Ended(ending) => Some(RunEnd::Program(ending)),
         MachineStop::Fault(fault) => {
-            let tracker = analyses.as_deref().map(ForwardRunAnalyses::tracker);
+            let tracker = analyses.as_deref().map(BatchRunAnalyses::tracker);
             let explainer = MachineExplainer { machine, tracker };
             if policy.stops_at_fault(explainer, fault) {
                 return Some(RunEnd::Fault(explainer.fault(fault)));

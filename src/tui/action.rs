@@ -12,7 +12,7 @@ use super::keymap::{KeyBinding, KeyCommand, KeyContext};
 use super::unsaved_text::{RecoverableText, UnsavedTextOffers};
 use super::widgets::canvas::TextCanvas;
 use super::widgets::text_field::CaretPosition;
-use super::widgets::{FormWidget, KeyHint};
+use super::widgets::{EditableSettingsList, KeyHint};
 use crate::debug::{DebugCommand, DebugError, DebugRunCommand, Debugger, ValueLocation};
 use crate::hint::HintReport;
 use crate::isa::Address;
@@ -66,13 +66,13 @@ type FormToCommands = Box<dyn Fn(&[String]) -> Result<Vec<DebugCommand>, DebugEr
 
 /// A form, together with the function that turns its values into commands.
 pub struct SettingsForm {
-    pub form: FormWidget,
+    pub form: EditableSettingsList,
     pub commands: FormToCommands,
 }
 
 impl SettingsForm {
     pub fn new(
-        form: FormWidget,
+        form: EditableSettingsList,
         commands: impl Fn(&[String]) -> Result<Vec<DebugCommand>, DebugError> + 'static,
     ) -> Self {
         Self { form, commands: Box::new(commands) }

@@ -3,7 +3,7 @@
 use super::FindingSeverity::{Mistake, Remark};
 use super::{Check, CheckContext, FindingCause, FindingSeverity, LazilyExplainedFinding};
 use crate::analysis::explain::ProblemReport;
-use crate::analysis::shadow::{StaticVariable, SyscallCategory, ValueTag};
+use crate::analysis::shadow::{StaticVariable, SyscallKindForChecks, ValueTag};
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, RegSet};
 use crate::machine::MemoryRange;
 use crate::program::{DeclaredDataKind, PseudoInstructionPurpose};
@@ -218,9 +218,9 @@ pub fn labels_compared(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'
 /// intended, so that is only a remark.
 pub fn passed_to_syscall(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let (severity, what) = match ctx.syscall_kind()? {
-        SyscallCategory::PrintDecimal => (Remark, "is printed as a number"),
-        SyscallCategory::PrintCharacter => (Mistake, "is printed as a character"),
-        SyscallCategory::Allocate => (Mistake, "is given to sbrk as a size"),
+        SyscallKindForChecks::PrintDecimal => (Remark, "is printed as a number"),
+        SyscallKindForChecks::PrintCharacter => (Mistake, "is printed as a character"),
+        SyscallKindForChecks::Allocate => (Mistake, "is given to sbrk as a size"),
         _ => return None,
     };
     Some(VariablePointer::in_register(ctx, Reg::A0)?.finding(ctx, severity, move || what.into()))
@@ -233,7 +233,7 @@ pub fn sum_printed(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> 
     let (variable, named_at) =
         (variables.variable_of(label_use), variables.address_of_use(label_use));
     let added = ctx.value(Reg::A0).wrapping_sub(variable.span.start.0) as i32;
-    let is_printed = ctx.syscall_kind() == Some(SyscallCategory::PrintDecimal);
+    let is_printed = ctx.syscall_kind() == Some(SyscallKindForChecks::PrintDecimal);
     // An address inside the variable is found by `passed_to_syscall`.
     let is_inside = (0..variable.span.bytes as i32).contains(&added);
     if !is_printed

@@ -3,7 +3,7 @@
 use super::FindingSeverity::{Mistake, Remark};
 use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding};
 use crate::analysis::explain::ProblemReport;
-use crate::analysis::shadow::{SyscallCategory, ValueTag};
+use crate::analysis::shadow::{SyscallKindForChecks, ValueTag};
 use crate::isa::{AccessWidth, Address, InstructionClass, Op, Reg, Register};
 use crate::machine::{SyscallEffects, SyscallErrorReturn};
 
@@ -37,7 +37,8 @@ pub fn sign_used(
     let user = ctx.instruction;
     let is_masked = matches!(user.op, Op::And | Op::Andi | Op::Sll | Op::Xor | Op::Xori);
     let is_zero_test = user.class == InstructionClass::Branch && user.sources.contains(Reg::Zero);
-    if is_masked || is_zero_test || ctx.syscall_kind() == Some(SyscallCategory::PrintCharacter) {
+    if is_masked || is_zero_test || ctx.syscall_kind() == Some(SyscallKindForChecks::PrintCharacter)
+    {
         return None; // The sign makes no difference here.
     }
     let width = if load.op == Op::Lb { AccessWidth::Byte } else { AccessWidth::Half };
@@ -78,7 +79,7 @@ pub fn wrapped_printed(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'
     let reads_high = !ctx.code().never_reads(made_at.plus(4), &[Register::Hi])
         && ctx.code().reaches(made_at, |next| next.op == Op::Mfhi, |_| false) == Some(true);
     let is_harmless = if is_sum { printed >= 0 } else { reads_high };
-    if is_harmless || ctx.syscall_kind() != Some(SyscallCategory::PrintDecimal) {
+    if is_harmless || ctx.syscall_kind() != Some(SyscallKindForChecks::PrintDecimal) {
         return None;
     }
     let finding = ctx.finding(Check::Arithmetic, Remark, explain);

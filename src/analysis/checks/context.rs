@@ -3,10 +3,10 @@
 use super::finding::{FindingCause, LazilyExplainedFinding};
 use super::{Check, FindingSeverity};
 use crate::analysis::CallAndTagTracker;
-use crate::analysis::code_facts::code_scanner::InstructionSearchView;
+use crate::analysis::code_facts::code_scanner::NearbyCodeScanner;
 use crate::analysis::code_facts::code_summary::StaticCodeSummary;
 use crate::analysis::explain::{MachineExplainer, ProblemReport};
-use crate::analysis::shadow::{ShadowState, SyscallCategory, ValueTag};
+use crate::analysis::shadow::{ShadowState, SyscallKindForChecks, ValueTag};
 use crate::isa::{Address, Instruction, Op, Reg, Register};
 use crate::machine::Machine;
 use crate::machine::syscall::SyscallSpec;
@@ -46,8 +46,8 @@ impl<'a> CheckContext<'a> {
         self.machine.program()
     }
 
-    pub fn code(self) -> InstructionSearchView<'a> {
-        InstructionSearchView { machine: self.machine, graph: self.static_info().graph() }
+    pub fn code(self) -> NearbyCodeScanner<'a> {
+        NearbyCodeScanner { machine: self.machine, graph: self.static_info().graph() }
     }
 
     pub fn explainer(self) -> MachineExplainer<'a> {
@@ -70,9 +70,9 @@ impl<'a> CheckContext<'a> {
     }
 
     /// The kind of system call that the instruction is about to make, if it is a `syscall`.
-    pub fn syscall_kind(self) -> Option<SyscallCategory> {
+    pub fn syscall_kind(self) -> Option<SyscallKindForChecks> {
         (self.instruction.op == Op::Syscall)
-            .then(|| SyscallCategory::from_number(self.value(Reg::V0)))
+            .then(|| SyscallKindForChecks::from_number(self.value(Reg::V0)))
     }
 
     /// The system call that the instruction is about to make, if it is a `syscall`.

@@ -5,7 +5,7 @@ use super::{Check, CheckContext, FindingCause, FindingSeverity, LazilyExplainedF
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::fpu_format::FpuFormat::{Double, Single, Word};
 use crate::analysis::shadow::fpu_format::{self, FpuFormat};
-use crate::analysis::shadow::{SyscallCategory, ValueTag};
+use crate::analysis::shadow::{SyscallKindForChecks, ValueTag};
 use crate::isa::{FReg, InstructionClass, Op, Reg, Register};
 
 /// The trigger of [`operands`]. Only the most common operations have a quick test.
@@ -138,6 +138,6 @@ pub fn printed_as_integer(ctx: CheckContext<'_>) -> Option<LazilyExplainedFindin
     };
     (is_float
         && ctx.value(Reg::A0) != 0
-        && ctx.syscall_kind() == Some(SyscallCategory::PrintDecimal))
+        && ctx.syscall_kind() == Some(SyscallKindForChecks::PrintDecimal))
     .then(|| ctx.finding(Check::Float, FindingSeverity::Remark, explain))
 }

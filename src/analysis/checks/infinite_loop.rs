@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::FindingSeverity::{Mistake, Remark};
 use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding};
-use crate::analysis::code_facts::code_scanner::InstructionSearchView;
+use crate::analysis::code_facts::code_scanner::NearbyCodeScanner;
 use crate::analysis::explain::ProblemReport;
-use crate::analysis::shadow::SyscallCategory;
+use crate::analysis::shadow::SyscallKindForChecks;
 use crate::isa::InstructionClass::{Branch, Likely, Load, Store, System};
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::syscall::SyscallSpec;
@@ -45,14 +45,14 @@ impl InfiniteLoop {
         for _ in 0..(machine.steps().0 >> 10).clamp(1 << 10, 1 << 17) {
             let instruction = copy.instruction_at(copy.pc())?;
             let span = MemoryRange::accessed(&instruction, copy.effective_address(&instruction));
-            let syscall = SyscallCategory::from_number(copy.cpu()[Reg::V0]);
+            let syscall = SyscallKindForChecks::from_number(copy.cpu()[Reg::V0]);
             match instruction.class {
                 Load | Store if copy.is_device(span.start) => {
                     return None;
                 }
                 Store => stored.extend(span.words()),
                 System if instruction.op != Op::Syscall => return None,
-                System if !syscall.prints() && syscall != SyscallCategory::Sleep => {
+                System if !syscall.prints() && syscall != SyscallKindForChecks::Sleep => {
                     return None;
                 }
                 System => prints |= syscall.prints(),
@@ -102,7 +102,7 @@ impl InfiniteLoop {
 
 /// How many bytes back a branch or jump leads.
 fn backward_distance(jump: &Instruction) -> Option<u32> {
-    jump.address.0.checked_sub(InstructionSearchView::jump_target(jump)?.0)
+    jump.address.0.checked_sub(NearbyCodeScanner::jump_target(jump)?.0)
 }
 
 /// Reports the loop. Some programs stop on purpose in a loop that has no exit and prints nothing,

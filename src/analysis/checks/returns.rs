@@ -4,7 +4,7 @@ use super::FindingSeverity::{Breach, Mistake, Remark};
 use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding, stack_arrays};
 use crate::analysis::CallFrame;
 use crate::analysis::explain::ProblemReport;
-use crate::analysis::shadow::SyscallCategory;
+use crate::analysis::shadow::SyscallKindForChecks;
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, RegSet, Register};
 use crate::machine::{Machine, ProgramEnding};
 use crate::text::count;
@@ -224,7 +224,8 @@ pub fn ran_off_end(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> 
         return None;
     }
     let (code, last) = (ctx.code(), ctx.machine.last_instruction());
-    let prints = |next: &Instruction| code.syscall_kind(next).is_some_and(SyscallCategory::prints);
+    let prints =
+        |next: &Instruction| code.syscall_kind(next).is_some_and(SyscallKindForChecks::prints);
     let waiting = ctx.tracker.calls.innermost().filter(|frame| {
         let is_jump = code.has_label(frame.return_to) || code.at(frame.procedure).is_none();
         !is_jump && code.reaches(frame.return_to, prints, |_| false) == Some(true)
@@ -246,7 +247,7 @@ pub fn ran_off_end(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> 
 pub fn explain_ran_off_end(machine: &Machine) -> ProblemReport {
     let at = machine.last_instruction();
     let exits = |last: Instruction| {
-        last.service().map(SyscallCategory::from_number) == Some(SyscallCategory::Exit)
+        last.service().map(SyscallKindForChecks::from_number) == Some(SyscallKindForChecks::Exit)
     };
     let fix = if machine.instruction_at(at).is_some_and(exits) {
         "add the `syscall` that ends it"

@@ -3,7 +3,7 @@
 use super::FindingSeverity::Remark;
 use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding};
 use crate::analysis::explain::ProblemReport;
-use crate::analysis::shadow::{self, StaticVariable, SyscallCategory, ValueTag};
+use crate::analysis::shadow::{self, StaticVariable, SyscallKindForChecks, ValueTag};
 use crate::isa::{AccessWidth, Address, Instruction, InstructionClass, Op, Reg, Register};
 use crate::machine::{MemoryRange, SyscallEffects};
 use crate::program::DeclaredDataKind;
@@ -75,7 +75,7 @@ pub fn printed<'a>(
     effects: &SyscallEffects,
 ) -> Option<LazilyExplainedFinding<'a>> {
     let read = effects.read;
-    if SyscallCategory::from_number(effects.number) != SyscallCategory::PrintString {
+    if SyscallKindForChecks::from_number(effects.number) != SyscallKindForChecks::PrintString {
         return None;
     }
     let own = ctx.shadow().variables().containing(read.start)?;

@@ -3,7 +3,7 @@
 use super::FindingSeverity::{Mistake, Remark};
 use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding};
 use crate::analysis::explain::ProblemReport;
-use crate::analysis::shadow::{self, SyscallCategory, ValueTag};
+use crate::analysis::shadow::{self, SyscallKindForChecks, ValueTag};
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, Register};
 use crate::machine::syscall::SyscallSpec;
 
@@ -24,7 +24,7 @@ fn result_lost_at(ctx: CheckContext<'_>, at: Address) -> Option<Instruction> {
     };
     let has_result = match producer.target() {
         Some(callee) => code.reaches(callee, writes_v0, |_| false) == Some(true),
-        None => code.syscall_kind(&producer).is_some_and(SyscallCategory::has_result),
+        None => code.syscall_kind(&producer).is_some_and(SyscallKindForChecks::has_result),
     };
     (has_result && !between.any(|above| above.sources.contains(Reg::V0))).then_some(producer)
 }
@@ -33,7 +33,7 @@ fn result_lost_at(ctx: CheckContext<'_>, at: Address) -> Option<Instruction> {
 fn describe_result(ctx: CheckContext<'_>, producer: &Instruction) -> String {
     match producer.target() {
         Some(callee) => format!("The result of {}", ctx.name(callee)),
-        None if ctx.code().syscall_kind(producer) == Some(SyscallCategory::Allocate) => {
+        None if ctx.code().syscall_kind(producer) == Some(SyscallKindForChecks::Allocate) => {
             format!("The address that sbrk gave at {}", ctx.line(producer.address))
         }
         None => format!("What was read at {}", ctx.line(producer.address)),
@@ -113,7 +113,7 @@ pub fn result_replaced(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'
 /// Finds a `read_int` whose result is never used.
 pub fn input_dropped(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let is_dropped = ctx.static_info().drops_result(ctx.instruction.address)
-        && ctx.code().syscall_kind(ctx.instruction) == Some(SyscallCategory::ReadInteger);
+        && ctx.code().syscall_kind(ctx.instruction) == Some(SyscallKindForChecks::ReadInteger);
     let explain = || {
         ProblemReport::new("the integer that this reads into $v0 is never used")
             .fix("move it to another register before the next `li $v0`")
@@ -130,7 +130,7 @@ pub fn missing_syscall(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'
         is_kept && next.sources.contains(Reg::V0) && !code.has_label(next.address)
     };
     let is_missing = code.never_reads(next, &[V0])
-        || SyscallCategory::from_number(spec.number).has_result()
+        || SyscallKindForChecks::from_number(spec.number).has_result()
             && code.at(next).is_some_and(is_taken);
     let explain = move || {
         ProblemReport::new(format!("{} is chosen here, but no `syscall` follows", spec.name))
@@ -176,7 +176,7 @@ pub fn failed_open(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> 
             .fix("test $v0 after open, with `bltz $v0, failed`")
             .blame(Reg::A0)
     };
-    if ctx.syscall_kind() != Some(SyscallCategory::UseFile) || ctx.value(Reg::A0) != u32::MAX {
+    if ctx.syscall_kind() != Some(SyscallKindForChecks::UseFile) || ctx.value(Reg::A0) != u32::MAX {
         return None;
     }
     let finding = ctx.finding(Check::File, Mistake, explain);

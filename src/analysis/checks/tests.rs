@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 
 use super::{Check, CheckFinding, FindingSeverity, MistakeChecker};
-use crate::analysis::{CallAndTagTracker, ExtraRunObserver, ForwardRunAnalyses, PerformanceModels};
+use crate::analysis::{BatchRunAnalyses, CallAndTagTracker, ExtraRunObserver, PerformanceModels};
 use crate::machine::{Machine, MachineStop, NullWorld, RetiredInstruction, Step, SyscallEffects};
 use crate::project::RunnableProgram;
 use crate::testing::{project, seeded};
@@ -30,8 +30,7 @@ fn findings(build: &RunnableProgram, has_fast_path: bool) -> Vec<(Step, CheckFin
     let mut machine = build.machine();
     let tracker = CallAndTagTracker::new(&machine, build.graph());
     let checker = MistakeChecker::new(&machine, &tracker, FindingSeverity::Mistake);
-    let mut analyses =
-        ForwardRunAnalyses::new(tracker, Some(checker), PerformanceModels::default());
+    let mut analyses = BatchRunAnalyses::new(tracker, Some(checker), PerformanceModels::default());
     let (mut found, mut slow) = (Vec::new(), NoFastPathHook);
     while machine.steps() < Step(3000) {
         let hook = if has_fast_path { None } else { Some(&mut slow as &mut dyn ExtraRunObserver) };

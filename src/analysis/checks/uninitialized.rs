@@ -4,7 +4,7 @@ use super::FindingSeverity::{Breach, Mistake, Remark};
 use super::triggers::class_of;
 use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding};
 use crate::analysis::explain::ProblemReport;
-use crate::analysis::shadow::{SyscallCategory, ValueTag};
+use crate::analysis::shadow::{SyscallKindForChecks, ValueTag};
 use crate::isa::InstructionClass::{Jump, Load, Store};
 use crate::isa::{Address, FReg, Instruction, Op, Reg, RegSet, Register};
 
@@ -22,7 +22,7 @@ pub fn register(
         let is_test = instruction.class.transfers_control()
             || matches!(instruction.op, Op::Slt | Op::Slti | Op::Sltu | Op::Sltiu);
         // A heap block of that size is reported when it is overrun, and that finding says why.
-        if is_test || ctx.syscall_kind() == Some(SyscallCategory::Allocate) {
+        if is_test || ctx.syscall_kind() == Some(SyscallKindForChecks::Allocate) {
             return None;
         } else if ctx.machine.register(holder) != 0 && !is_address(ctx, holder) {
             return Some(argc_used(ctx, holder));
@@ -145,7 +145,9 @@ fn is_address(ctx: CheckContext<'_>, register: Register) -> bool {
     let instruction = ctx.instruction;
     match ctx.syscall_kind() {
         Some(
-            SyscallCategory::PrintString | SyscallCategory::ReadString | SyscallCategory::Open,
+            SyscallKindForChecks::PrintString
+            | SyscallKindForChecks::ReadString
+            | SyscallKindForChecks::Open,
         ) => register == Register::Cpu(Reg::A0),
         Some(_) => false,
         None => {

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use crate::analysis::shadow::SyscallCategory;
+use crate::analysis::shadow::SyscallKindForChecks;
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, RegSet, Register};
 use crate::machine::Machine;
 use crate::static_analysis::ControlFlowGraph;
@@ -12,12 +12,12 @@ const MAX_SCANNED: usize = 200;
 
 /// A read-only view of a machine's instructions, with searches forward and backward.
 #[derive(Clone, Copy)]
-pub struct InstructionSearchView<'a> {
+pub struct NearbyCodeScanner<'a> {
     pub machine: &'a Machine,
     pub graph: &'a ControlFlowGraph,
 }
 
-impl InstructionSearchView<'_> {
+impl NearbyCodeScanner<'_> {
     pub fn at(self, address: Address) -> Option<Instruction> {
         self.machine.instruction_at(address)
     }
@@ -67,11 +67,11 @@ impl InstructionSearchView<'_> {
     }
 
     /// The kind of system call that a `syscall` makes, if that is the same on every path.
-    pub fn syscall_kind(self, syscall: &Instruction) -> Option<SyscallCategory> {
+    pub fn syscall_kind(self, syscall: &Instruction) -> Option<SyscallKindForChecks> {
         if syscall.op != Op::Syscall {
             return None;
         }
-        self.graph.syscall_number(syscall.address).map(SyscallCategory::from_number)
+        self.graph.syscall_number(syscall.address).map(SyscallKindForChecks::from_number)
     }
 
     /// The target of a branch or a jump that is not a call.
@@ -81,7 +81,8 @@ impl InstructionSearchView<'_> {
 
     /// Whether control can fall through to the next instruction.
     pub fn falls_through(self, instruction: &Instruction) -> bool {
-        !instruction.always_jumps() && self.syscall_kind(instruction) != Some(SyscallCategory::Exit)
+        !instruction.always_jumps()
+            && self.syscall_kind(instruction) != Some(SyscallKindForChecks::Exit)
     }
 
     /// Whether some path from `start` reaches an instruction that is `wanted` before one that

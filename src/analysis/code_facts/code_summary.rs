@@ -6,8 +6,8 @@ use std::rc::Rc;
 use foldhash::HashSet;
 
 use crate::analysis::InstructionAddressFilter;
-use crate::analysis::code_facts::code_scanner::InstructionSearchView;
-use crate::analysis::shadow::SyscallCategory;
+use crate::analysis::code_facts::code_scanner::NearbyCodeScanner;
+use crate::analysis::shadow::SyscallKindForChecks;
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::Machine;
 use crate::program::SegmentKind;
@@ -57,7 +57,7 @@ impl StaticCodeSummary {
         let words = segments.flat_map(|text| text.words(program.endian));
         let own = words.filter(|(address, _)| !program.is_system_code(*address));
         for instruction in own.filter_map(|(address, _)| machine.instruction_at(address)) {
-            static_info.add(&instruction, InstructionSearchView { machine, graph });
+            static_info.add(&instruction, NearbyCodeScanner { machine, graph });
         }
         static_info.procedures.sort();
         static_info.procedures.dedup();
@@ -66,7 +66,7 @@ impl StaticCodeSummary {
         static_info
     }
 
-    fn add(&mut self, instruction: &Instruction, code: InstructionSearchView<'_>) {
+    fn add(&mut self, instruction: &Instruction, code: NearbyCodeScanner<'_>) {
         match instruction.target() {
             Some(target) if instruction.is_call() => self.procedures.push(target),
             Some(target) => {
@@ -85,7 +85,7 @@ impl StaticCodeSummary {
             }
         }
         self.prints_its_results |= code.machine.program().finish.is_none()
-            && code.syscall_kind(instruction).is_some_and(SyscallCategory::prints);
+            && code.syscall_kind(instruction).is_some_and(SyscallKindForChecks::prints);
         if instruction.constant() == Some(9) {
             self.given_nine |= instruction.destinations;
         }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::MachineExplainer;
-use crate::analysis::code_facts::code_scanner::InstructionSearchView;
+use crate::analysis::code_facts::code_scanner::NearbyCodeScanner;
 use crate::isa::{Address, Instruction, Op, Reg, Register};
 use crate::program::Program;
 
@@ -29,7 +29,7 @@ impl RegistersNamedInProcedure {
     pub fn update(&mut self, explainer: MachineExplainer<'_>, at: Address) {
         const MAX_INSTRUCTIONS: usize = 4000;
         let MachineExplainer { machine, tracker: Some(tracker) } = explainer else { return };
-        let code = InstructionSearchView { machine, graph: tracker.static_info().graph() };
+        let code = NearbyCodeScanner { machine, graph: tracker.static_info().graph() };
         let program = machine.program();
         let start = tracker.calls.innermost().map_or(program.entry, |frame| frame.procedure);
         if self.start != start {
@@ -45,7 +45,7 @@ impl RegistersNamedInProcedure {
                 let slot = code.at(code.after(&instruction).minus(4)).unwrap_or(instruction);
                 self.registers.extend(named_by(&instruction, program));
                 self.registers.extend(named_by(&slot, program));
-                pending.extend(InstructionSearchView::jump_target(&instruction));
+                pending.extend(NearbyCodeScanner::jump_target(&instruction));
                 if code.falls_through(&instruction) {
                     pending.push(code.after(&instruction));
                 }

@@ -25,12 +25,12 @@ pub struct TagPropagator<'a> {
     pub instruction: &'a Instruction,
     /// For a load or store, the address that it used.
     pub address: Address,
-    pub path: TagPropagationMode,
+    pub path: FastOrFullTagPath,
 }
 
 /// Whether tags are being propagated on the full path or on the fast path.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum TagPropagationMode {
+pub enum FastOrFullTagPath {
     Full,
     /// The instruction reads no suspect register, and makes no invalid load. The caller maintains
     /// the set of suspect registers; `is_suspect` tells it about the result.
@@ -51,9 +51,9 @@ impl TagPropagator<'_> {
     /// Returns whether a general register has received a suspect tag.
     #[inline(always)]
     pub fn propagate_fast(mut self, op: Op) -> bool {
-        self.path = TagPropagationMode::Fast { is_suspect: false };
+        self.path = FastOrFullTagPath::Fast { is_suspect: false };
         self.propagate_common(op);
-        self.path == TagPropagationMode::Fast { is_suspect: true }
+        self.path == FastOrFullTagPath::Fast { is_suspect: true }
     }
 
     #[inline(never)]
@@ -65,7 +65,7 @@ impl TagPropagator<'_> {
     pub fn set(&mut self, register: Register, tag: ValueTag) {
         let writer = self.instruction.address;
         match (&mut self.path, register) {
-            (TagPropagationMode::Fast { is_suspect }, Cpu(_)) => {
+            (FastOrFullTagPath::Fast { is_suspect }, Cpu(_)) => {
                 *is_suspect = tag.is_suspect();
                 self.shadow.put(register, tag, writer);
             }
@@ -137,7 +137,7 @@ impl TagPropagator<'_> {
     }
 
     #[inline(never)]
-    fn propagate_other(mut self) -> TagPropagationMode {
+    fn propagate_other(mut self) -> FastOrFullTagPath {
         let (i, cpu) = (self.instruction, self.machine.cpu());
         let (rs, rt) = (self.shadow.tag(i.rs), self.shadow.tag(i.rt));
         match i.op {
@@ -155,7 +155,7 @@ impl TagPropagator<'_> {
             // If the two registers differ, the move did not happen. If they are equal, assume that
             // it did.
             Op::Movn | Op::Movz | Op::Movt | Op::Movf if cpu[i.rd] != cpu[i.rs] => {
-                if let TagPropagationMode::Fast { is_suspect } = &mut self.path {
+                if let FastOrFullTagPath::Fast { is_suspect } = &mut self.path {
                     *is_suspect = self.shadow.tag(i.rd).is_suspect();
                 }
             }

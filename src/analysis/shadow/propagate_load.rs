@@ -1,7 +1,7 @@
 //! Tag propagation for loads.
 
 use super::ValueTag::{self, Character, Initial, InputText, Newline, Number, Text};
-use super::propagate::{TagPropagationMode, TagPropagator};
+use super::propagate::{FastOrFullTagPath, TagPropagator};
 use super::{FlawedValueReason, OutOfBoundsAccess, dead_frame_overwriter};
 use crate::isa::Address;
 use crate::machine::MemoryRange;
@@ -10,7 +10,7 @@ use crate::machine::MemoryRange;
 #[inline(always)]
 pub fn loaded_tag(load: &mut TagPropagator<'_>, address: Address, bytes: u32) -> ValueTag {
     // On the fast path, the triggers have already shown that the load is valid.
-    if load.path == TagPropagationMode::Full
+    if load.path == FastOrFullTagPath::Full
         && let Some(flaw) = flaw(load, MemoryRange::new(address, bytes))
     {
         return load.shadow.flawed(load.instruction.address, flaw);

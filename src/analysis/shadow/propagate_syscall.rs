@@ -8,7 +8,7 @@ use crate::machine::{Machine, MemoryRange, SyscallEffects, SyscallErrorReturn};
 
 /// The kind of a system call, as far as the checks need to tell them apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SyscallCategory {
+pub enum SyscallKindForChecks {
     PrintDecimal,
     PrintCharacter,
     PrintString,
@@ -24,7 +24,7 @@ pub enum SyscallCategory {
     Other,
 }
 
-impl SyscallCategory {
+impl SyscallKindForChecks {
     pub const fn from_number(service: u32) -> Self {
         match service {
             1 => Self::PrintDecimal,
@@ -63,9 +63,11 @@ pub fn propagate_syscall(
     machine: &Machine,
     effects: &SyscallEffects,
 ) {
-    let (at, syscall) = (machine.pc(), SyscallCategory::from_number(effects.number));
+    let (at, syscall) = (machine.pc(), SyscallKindForChecks::from_number(effects.number));
     // This is recorded to explain an overrun of the block.
-    if syscall == SyscallCategory::Allocate && matches!(shadow.tag(Reg::A0), ValueTag::Unset(_)) {
+    if syscall == SyscallKindForChecks::Allocate
+        && matches!(shadow.tag(Reg::A0), ValueTag::Unset(_))
+    {
         shadow.flawed(at, FlawedValueReason::Unset(Register::Cpu(Reg::A0)));
     }
     for argument in effects.arguments {
@@ -76,9 +78,9 @@ pub fn propagate_syscall(
     shadow.retag(Register::Cpu(Reg::V0), ValueTag::SyscallNumber);
 
     let result = match (syscall, &effects.failure) {
-        (SyscallCategory::ReadCharacter, _) => ValueTag::Character,
-        (SyscallCategory::Allocate, _) => allocated(shadow, static_info, machine),
-        (SyscallCategory::Open, Some(SyscallErrorReturn::File(reason))) => {
+        (SyscallKindForChecks::ReadCharacter, _) => ValueTag::Character,
+        (SyscallKindForChecks::Allocate, _) => allocated(shadow, static_info, machine),
+        (SyscallKindForChecks::Open, Some(SyscallErrorReturn::File(reason))) => {
             shadow.failure = Some(reason.clone());
             ValueTag::FailedOpen(at)
         }
@@ -95,8 +97,11 @@ pub fn propagate_syscall(
         shadow.set(Register::Cpu(reg), result, at);
     }
 
-    let filling =
-        if syscall == SyscallCategory::ReadString { ValueTag::InputText } else { ValueTag::Bytes };
+    let filling = if syscall == SyscallKindForChecks::ReadString {
+        ValueTag::InputText
+    } else {
+        ValueTag::Bytes
+    };
     for word in effects.written.words() {
         shadow.store(word, filling, at);
     }

@@ -11,7 +11,7 @@ pub(super) mod shared_stack;
 use std::rc::Rc;
 
 use crate::analysis::code_facts::code_summary::StaticCodeSummary;
-use crate::analysis::shadow::{self, ShadowState, TagPropagationMode, TagPropagator, ValueTag};
+use crate::analysis::shadow::{self, FastOrFullTagPath, ShadowState, TagPropagator, ValueTag};
 use crate::analysis::tracking::call_stack::CallStack;
 use crate::analysis::tracking::clobbered_registers::{CallRegisterUsage, ClobberTracker};
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
@@ -91,7 +91,7 @@ impl CallAndTagTracker {
             machine,
             instruction,
             address,
-            path: TagPropagationMode::Full,
+            path: FastOrFullTagPath::Full,
         }
     }
 

@@ -2,8 +2,8 @@
 
 use crate::asm::parse::is_reserved;
 use crate::asm::syntax::{
-    DataItem, DataType, DialectClue, Expr, Number, Operand, OperandSyntax, StatementKind,
-    TranslationUnit,
+    DataDirectiveType, DataItem, DialectClue, Expr, ExprValue, Operand, OperandSyntax,
+    StatementKind, TranslationUnit,
 };
 use crate::isa::Reg;
 
@@ -24,7 +24,7 @@ pub fn find_clue(unit: &TranslationUnit) -> Option<DialectClue> {
             StatementKind::Values(_, items) if items.is_empty() => {
                 Some("a data directive with no values")
             }
-            StatementKind::Values(DataType::Float | DataType::Double, items) => {
+            StatementKind::Values(DataDirectiveType::Float | DataDirectiveType::Double, items) => {
                 let is_odd =
                     |item: &DataItem| literal(&item.value).is_some() || item.repeat.is_some();
                 items.iter().any(is_odd).then_some("an integer in `.float` or `.double`")
@@ -66,7 +66,7 @@ fn is_device(operand: &Operand) -> bool {
 
 fn literal(expr: &Expr) -> Option<i32> {
     match expr {
-        Expr::Number(Number::Integer(value)) => Some(*value as i32),
+        Expr::Number(ExprValue::Integer(value)) => Some(*value as i32),
         Expr::Unary("-", inner) => literal(inner).map(i32::wrapping_neg),
         _ => None,
     }

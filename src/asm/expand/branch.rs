@@ -12,7 +12,7 @@ use crate::program::{ComparisonOperand, ComparisonOperator, PseudoInstructionPur
 
 /// The operands of a branch that compares, such as `blt left, right, target`.
 #[derive(Clone, Copy)]
-pub struct BranchComparison<'a> {
+pub struct ComparingBranchOperands<'a> {
     pub left: Reg,
     pub relation: ComparisonOperator,
     pub unsigned: bool,
@@ -39,8 +39,8 @@ pub fn comparison_meaning(
     })
 }
 
-pub fn branch_if<'a>(out: &mut InstructionEmitter<'a>, comparison: BranchComparison<'a>) {
-    let BranchComparison { left, relation, unsigned, right, target } = comparison;
+pub fn branch_if<'a>(out: &mut InstructionEmitter<'a>, comparison: ComparingBranchOperands<'a>) {
+    let ComparingBranchOperands { left, relation, unsigned, right, target } = comparison;
     out.set_intent(comparison_meaning(left, relation, right, unsigned));
     let (less, less_immediate) = if unsigned { (Op::Sltu, Op::Sltiu) } else { (Op::Slt, Op::Slti) };
     // Each case sets `$at` to the result of a `<` comparison. The branch below tests `$at`.
@@ -75,10 +75,10 @@ pub fn branch_if<'a>(out: &mut InstructionEmitter<'a>, comparison: BranchCompari
 /// `$at` is 1.
 fn compare_above<'a>(
     out: &mut InstructionEmitter<'a>,
-    comparison: BranchComparison<'a>,
+    comparison: ComparingBranchOperands<'a>,
     constant: u32,
 ) -> bool {
-    let BranchComparison { left, relation, unsigned, target, .. } = comparison;
+    let ComparingBranchOperands { left, relation, unsigned, target, .. } = comparison;
     let (value, folds) =
         (IntegerOperand::Constant(constant), out.context().expansions.folds_constants);
     let is_small = value.fits(OperandField::Signed);

@@ -36,7 +36,7 @@ impl PseudoExpansionContext {
 
 /// The machine words that one source instruction became.
 #[derive(Default)]
-pub struct ExpandedInstruction<'a> {
+pub struct InstructionExpansion<'a> {
     pub words: Vec<ExpandedMachineInstruction<'a>>,
     pub intent: PseudoInstructionPurpose,
     pub is_pseudo: bool,
@@ -47,15 +47,15 @@ pub struct ExpandedInstruction<'a> {
 pub struct InstructionEmitter<'a> {
     context: PseudoExpansionContext,
     start: Address,
-    expansion: ExpandedInstruction<'a>,
+    expansion: InstructionExpansion<'a>,
 }
 
 impl<'a> InstructionEmitter<'a> {
     pub fn new(context: PseudoExpansionContext, start: Address) -> Self {
-        Self { context, start, expansion: ExpandedInstruction::default() }
+        Self { context, start, expansion: InstructionExpansion::default() }
     }
 
-    pub fn finish(self) -> ExpandedInstruction<'a> {
+    pub fn finish(self) -> InstructionExpansion<'a> {
         self.expansion
     }
 

@@ -10,7 +10,7 @@ use crate::isa::{Endian, InstructionSpec, Op, OperandField, Reg};
 
 /// The way in which a load or store encodes an offset that fits in 16 bits.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum LoadStoreOffsetRule {
+pub enum ShortOffsetEncoding {
     /// The offset goes into the instruction.
     Short,
     /// In a dialect with long offsets, even a small one goes through `$at`.
@@ -56,12 +56,12 @@ pub fn access<'a>(
     spec: &InstructionSpec,
     data: InstructionFieldValue<'a>,
     place: MemoryOperand<'a>,
-    offsets: LoadStoreOffsetRule,
+    offsets: ShortOffsetEncoding,
 ) {
     let (value, base) = (place.value(), place.base.unwrap_or(Zero));
     let long = out.context().expansions.long_offsets;
     let wants_long = long
-        && offsets == LoadStoreOffsetRule::AsDialect
+        && offsets == ShortOffsetEncoding::AsDialect
         && place.base.is_some()
         && place.offset.is_some();
     let is_compact_label = out.is_compact(value);
@@ -96,7 +96,7 @@ fn access_part<'a>(
 ) {
     let is_plain = bytes == 0 || place.offset.is_none() || place.base == Some(At);
     let offsets =
-        if is_plain { LoadStoreOffsetRule::Short } else { LoadStoreOffsetRule::AsDialect };
+        if is_plain { ShortOffsetEncoding::Short } else { ShortOffsetEncoding::AsDialect };
     access(out, op.spec(), data.into(), place.plus(bytes), offsets)
 }
 

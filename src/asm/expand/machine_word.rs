@@ -1,7 +1,7 @@
 //! A machine word that may still be waiting for a label's address.
 
 use super::operand::IntegerOperand;
-use crate::asm::syntax::{AddressPart, DataType};
+use crate::asm::syntax::{AddressPart, DataDirectiveType};
 use crate::isa::{FReg, InstructionSpec, OperandField, Reg};
 
 /// One machine instruction of an expansion.
@@ -33,7 +33,7 @@ pub enum FixupKind {
     /// A word of the global offset table.
     GotEntry,
     Data {
-        datum: DataType,
+        datum: DataDirectiveType,
         count: usize,
     },
 }

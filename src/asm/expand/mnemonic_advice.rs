@@ -6,7 +6,7 @@
 
 use super::operand::{IntegerOperand, ResolvedOperand};
 use super::{PseudoExpansionContext, expand, is_mipsy_only, mnemonics};
-use crate::asm::syntax::{self, Expr, Number, OperandSyntax};
+use crate::asm::syntax::{self, Expr, ExprValue, OperandSyntax};
 use crate::isa::Address;
 use crate::text;
 
@@ -98,7 +98,9 @@ fn placeholder(operand: &syntax::Operand) -> ResolvedOperand<'static> {
     match operand.form {
         OperandSyntax::Register(reg) => ResolvedOperand::Register(reg),
         OperandSyntax::FloatRegister(reg) => ResolvedOperand::FloatRegister(reg),
-        OperandSyntax::Value(Expr::Number(Number::Float(value))) => ResolvedOperand::Float(value),
+        OperandSyntax::Value(Expr::Number(ExprValue::Float(value))) => {
+            ResolvedOperand::Float(value)
+        }
         OperandSyntax::Value(_) => ResolvedOperand::Value(IntegerOperand::Constant(4)),
         OperandSyntax::Indexed(_, base) => ResolvedOperand::Indexed(None, base),
     }

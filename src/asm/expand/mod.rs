@@ -22,7 +22,7 @@ mod operand_advice;
 mod operand_pattern;
 mod pseudo_table;
 
-pub use emitter::{ExpandedInstruction, PseudoExpansionContext};
+pub use emitter::{InstructionExpansion, PseudoExpansionContext};
 pub use machine_word::{ExpandedMachineInstruction, FixupKind};
 pub use mipsy_only::{allows_single_register, is_mipsy_only, mipsy_constant_position};
 pub use mnemonic_advice::{nearest_mnemonic, replacement_advice};
@@ -61,7 +61,7 @@ pub fn expand<'a>(
     operands: &[ResolvedOperand<'a>],
     context: PseudoExpansionContext,
     start: Address,
-) -> Result<ExpandedInstruction<'a>, OperandMismatch> {
+) -> Result<InstructionExpansion<'a>, OperandMismatch> {
     let mut out = InstructionEmitter::new(context, start);
     let is_mipsy = context.expansions.mipsy_forms;
     let is_pseudo = match emit_real_or_pseudo(&mut out, mnemonic, operands) {
@@ -72,7 +72,7 @@ pub fn expand<'a>(
         }
         written => written?,
     };
-    Ok(ExpandedInstruction { is_pseudo, ..out.finish() })
+    Ok(InstructionExpansion { is_pseudo, ..out.finish() })
 }
 
 /// Emits the machine instruction if the operands fit it, and otherwise the pseudo-instruction.

@@ -1,9 +1,9 @@
 //! The operands that each family of pseudo-instructions takes.
 
 use super::arithmetic::{ThreeOperands, divide, hi_lo};
-use super::branch::{BranchComparison, branch_if, mirrored};
+use super::branch::{ComparingBranchOperands, branch_if, mirrored};
 use super::emitter::InstructionEmitter;
-use super::load_store::{LoadStoreOffsetRule, access};
+use super::load_store::{ShortOffsetEncoding, access};
 use super::operand::ResolvedOperand::{Float, FloatRegister, Register, Value as Number};
 use super::operand::{self, IntegerOperand, MemoryOperand, RegisterOrImmediate, ResolvedOperand};
 use crate::isa::{FReg, InstructionSpec, Op, Reg};
@@ -31,7 +31,7 @@ pub enum PseudoOperandPattern {
     Synonym(&'static str),
     Memory(for<'a> fn(&mut InstructionEmitter<'a>, Reg, MemoryOperand<'a>)),
     /// The machine instruction that makes the access.
-    Access(&'static str, LoadStoreOffsetRule),
+    Access(&'static str, ShortOffsetEncoding),
 }
 
 fn is_float_access(mnemonic: &str) -> bool {
@@ -155,7 +155,13 @@ impl PseudoInstruction {
                 &[Register(left), right, Number(target)],
             ) => branch_if(
                 out,
-                BranchComparison { left, relation, unsigned, right: right.source()?, target },
+                ComparingBranchOperands {
+                    left,
+                    relation,
+                    unsigned,
+                    right: right.source()?,
+                    target,
+                },
             ),
             // `blt 0, $t0` is `bgt $t0, 0`.
             (
@@ -163,7 +169,7 @@ impl PseudoInstruction {
                 &[Number(value), Register(left), Number(target)],
             ) if out.context().expansions.mipsy_forms => {
                 let (relation, right) = (mirrored(relation), RegisterOrImmediate::Value(value));
-                branch_if(out, BranchComparison { left, relation, unsigned, right, target })
+                branch_if(out, ComparingBranchOperands { left, relation, unsigned, right, target })
             }
             (PseudoOperandPattern::Likely, &[Register(left), right, Number(target)]) => {
                 let spec = InstructionSpec::named(self.mnemonic)?;

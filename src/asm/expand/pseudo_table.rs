@@ -8,7 +8,7 @@ use foldhash::HashMap;
 
 use super::arithmetic::*;
 use super::branch::{call_if_positive, likely};
-use super::load_store::LoadStoreOffsetRule::{AsDialect, Short};
+use super::load_store::ShortOffsetEncoding::{AsDialect, Short};
 use super::load_store::*;
 use super::mipsy_only;
 use super::operand_pattern::PseudoInstruction;

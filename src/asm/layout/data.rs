@@ -8,7 +8,8 @@ use super::pass::LayoutPass;
 use crate::asm::diagnostics::{DiagnosticKind, StatementError};
 use crate::asm::expand::FixupKind;
 use crate::asm::syntax::{
-    DataItem, DataType, Expr, Number, ReservingDirectiveKind, StringLiteralPart, string_parts,
+    DataDirectiveType, DataItem, Expr, ExprValue, ReservingDirectiveKind, StringLiteralPart,
+    string_parts,
 };
 use crate::dialect::{DialectRules, NonAsciiTextRule};
 use crate::program::{DeclaredDataKind, PseudoInstructionPurpose, SegmentKind, TextEncoding};
@@ -34,7 +35,7 @@ fn size(pass: &mut LayoutPass<'_, '_>, expr: &Expr) -> Result<usize, StatementEr
 
 pub fn aligned_values<'a>(
     pass: &mut LayoutPass<'a, '_>,
-    datum: DataType,
+    datum: DataDirectiveType,
     items: &'a [DataItem],
 ) -> Result<(), StatementError> {
     if pass.modes().aligns_automatically {
@@ -45,15 +46,15 @@ pub fn aligned_values<'a>(
 
 pub fn values<'a>(
     pass: &mut LayoutPass<'a, '_>,
-    datum: DataType,
+    datum: DataDirectiveType,
     items: &'a [DataItem],
 ) -> Result<(), StatementError> {
     let kind = match datum {
-        DataType::Byte => DeclaredDataKind::Byte,
-        DataType::Half => DeclaredDataKind::Half,
-        DataType::Word | DataType::DoubleWord => DeclaredDataKind::Word,
-        DataType::Float => DeclaredDataKind::Float,
-        DataType::Double => DeclaredDataKind::Double,
+        DataDirectiveType::Byte => DeclaredDataKind::Byte,
+        DataDirectiveType::Half => DeclaredDataKind::Half,
+        DataDirectiveType::Word | DataDirectiveType::DoubleWord => DeclaredDataKind::Word,
+        DataDirectiveType::Float => DeclaredDataKind::Float,
+        DataDirectiveType::Double => DeclaredDataKind::Double,
     };
     begin(pass, kind)?;
     let start = pass.here();
@@ -63,7 +64,7 @@ pub fn values<'a>(
         })?;
     }
     let is_large = |item: &DataItem| match item.value.evaluate(&pass.names()) {
-        Ok(Number::Integer(value)) => value >> (8 * datum.bytes() - 1) > 0,
+        Ok(ExprValue::Integer(value)) => value >> (8 * datum.bytes() - 1) > 0,
         _ => false,
     };
     let is_unsigned = items.iter().any(is_large);
@@ -77,7 +78,7 @@ pub fn values<'a>(
 
 fn value<'a>(
     pass: &mut LayoutPass<'a, '_>,
-    datum: DataType,
+    datum: DataDirectiveType,
     item: &'a DataItem,
 ) -> Result<(), StatementError> {
     let count = item.repeat.as_deref().map_or(Ok(1), |repeat| size(pass, repeat))?;
@@ -96,11 +97,11 @@ fn value<'a>(
 }
 
 /// Builds the warning for a value that fits its data type neither as signed nor as unsigned.
-fn truncation(datum: DataType, value: Number) -> Option<DiagnosticKind> {
+fn truncation(datum: DataDirectiveType, value: ExprValue) -> Option<DiagnosticKind> {
     let (bits, name) = match datum {
-        DataType::Byte => (8, "a byte"),
-        DataType::Half => (16, "a halfword"),
-        DataType::Word => (32, "a word"),
+        DataDirectiveType::Byte => (8, "a byte"),
+        DataDirectiveType::Half => (16, "a halfword"),
+        DataDirectiveType::Word => (32, "a word"),
         _ => return None,
     };
     let value = value.integer().ok()?;

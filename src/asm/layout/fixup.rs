@@ -1,10 +1,10 @@
 //! Fixups: places in the memory image where a value must be written, now or by the linker.
 
-use super::AssemblyTarget;
+use super::AssemblerTargetMachine;
 use super::memory_image::{MemoryImage, MemoryImageOffset};
 use crate::asm::diagnostics::{DiagnosticKind, StatementLocation};
 use crate::asm::expand::FixupKind;
-use crate::asm::syntax::{DataType, Expr, Number};
+use crate::asm::syntax::{DataDirectiveType, Expr, ExprValue};
 use crate::isa::{Address, OperandField};
 
 /// A place in the memory image where a constant or an address must be written.
@@ -29,15 +29,15 @@ impl Fixup {
     pub fn apply(
         self,
         image: &mut MemoryImage,
-        value: Number,
-        target: &AssemblyTarget<'_>,
+        value: ExprValue,
+        target: &AssemblerTargetMachine<'_>,
     ) -> Result<Option<DiagnosticKind>, DiagnosticKind> {
         let endian = target.options.endian;
         let (bits, warning) = match self.kind {
             FixupKind::Data { datum, count } => {
                 let bits = match datum {
-                    DataType::Float => (value.float() as f32).to_bits().into(),
-                    DataType::Double => value.float().to_bits(),
+                    DataDirectiveType::Float => (value.float() as f32).to_bits().into(),
+                    DataDirectiveType::Double => value.float().to_bits(),
                     _ => value.integer()? as u64,
                 };
                 let bytes = image.bytes_at(self.position, count * datum.bytes());
@@ -65,7 +65,7 @@ impl Fixup {
         self,
         field: OperandField,
         value: u32,
-        target: &AssemblyTarget<'_>,
+        target: &AssemblerTargetMachine<'_>,
     ) -> Result<(u32, Option<DiagnosticKind>), DiagnosticKind> {
         let address = Address(value);
         match field {

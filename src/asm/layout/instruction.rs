@@ -1,13 +1,13 @@
 //! Laying out an instruction: evaluating its operands, and placing its machine words.
 
 use super::pass::LayoutPass;
-use super::{AssemblerExprError, AssemblyTarget, Fixup, global_offset_table};
+use super::{AssemblerExprError, AssemblerTargetMachine, Fixup, global_offset_table};
 use crate::asm::diagnostics::{DiagnosticKind, Severity, StatementError};
 use crate::asm::expand::{
     self, ExpandedMachineInstruction, IntegerOperand, OperandMismatch, PseudoExpansionContext,
     ResolvedOperand,
 };
-use crate::asm::syntax::{self, AddressPart, Expr, Number, OperandSyntax, TranslationUnitRole};
+use crate::asm::syntax::{self, AddressPart, Expr, ExprValue, OperandSyntax, TranslationUnitRole};
 use crate::dialect::Dialect;
 use crate::isa::{Op, Reg};
 use crate::program::DeclaredDataKind;
@@ -24,7 +24,7 @@ pub fn lay_out<'a>(
     pass.finish_pending_labels(DeclaredDataKind::Unknown);
     if !pass.is_in_text() {
         // SPIM and MARS load such a program, and never run the instruction.
-        let AssemblyTarget { options, rules, .. } = pass.target();
+        let AssemblerTargetMachine { options, rules, .. } = pass.target();
         let is_excused = options.dialect.is_some()
             && !rules.expansions.mipsy_forms
             && (options.strict || !options.rejects_likely_mistakes);
@@ -123,7 +123,7 @@ fn emit_word<'a>(
     let Some((value, target)) = word.operand else { return Ok(()) };
     let fixup = Fixup { position, address, kind: target };
     match value {
-        IntegerOperand::Constant(value) => pass.apply_fixup(fixup, Number::word(value))?,
+        IntegerOperand::Constant(value) => pass.apply_fixup(fixup, ExprValue::word(value))?,
         IntegerOperand::Address { expr, addend, .. } => pass.add_relocation(fixup, expr, addend),
     }
     Ok(())
@@ -147,7 +147,7 @@ fn resolve<'a>(
         return Ok(ResolvedOperand::Indexed(Some(IntegerOperand::Constant(offset)), base));
     }
     let known = match pass.evaluate(expr) {
-        Ok(Number::Float(value)) if base.is_none() => return Ok(ResolvedOperand::Float(value)),
+        Ok(ExprValue::Float(value)) if base.is_none() => return Ok(ResolvedOperand::Float(value)),
         Ok(number) => Some(number.integer().map_err(here)?),
         Err(AssemblerExprError::Name(..)) => None,
         Err(AssemblerExprError::Problem(problem)) => return Err(here(problem)),

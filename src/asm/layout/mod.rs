@@ -28,7 +28,7 @@ use crate::program::{self, DataDeclaration, ExceptionHandlerKind, SegmentKind, S
 const HANDLER_BYTES: u32 = 0x100;
 
 /// The machine that a program is assembled for.
-pub struct AssemblyTarget<'a> {
+pub struct AssemblerTargetMachine<'a> {
     pub options: &'a AssemblerOptions,
     pub dialect: Dialect,
     pub rules: DialectRules,
@@ -40,7 +40,7 @@ pub struct AssemblyTarget<'a> {
     pub starts_at_main: bool,
 }
 
-impl AssemblyTarget<'_> {
+impl AssemblerTargetMachine<'_> {
     pub fn branch_origin(&self) -> BranchOffsetBase {
         BranchOffsetBase::new(self.rules.branches_count_from_themselves, self.delayed_branches)
     }
@@ -82,7 +82,7 @@ pub struct LabelUsedAsNumber<'a> {
 pub fn lay_out<'a>(
     units: &'a [TranslationUnit],
     sources: &SourceFiles,
-    target: &AssemblyTarget<'_>,
+    target: &AssemblerTargetMachine<'_>,
     diagnostics: &mut Diagnostics,
 ) -> ObjectCode<'a> {
     let mut pass = LayoutPass::new(units, sources, target, diagnostics);

@@ -5,11 +5,13 @@ use std::rc::Rc;
 use super::global_offset_table::GotEntries;
 use super::memory_image::LocationCounter;
 use super::symbol_table::{AssemblerExprError, DefinedLabel, SymbolTable, VisibleSymbols};
-use super::{AssemblyTarget, Fixup, LabelUsedAsNumber, MemoryImage, ObjectCode, Relocation};
+use super::{
+    AssemblerTargetMachine, Fixup, LabelUsedAsNumber, MemoryImage, ObjectCode, Relocation,
+};
 use crate::asm::diagnostics::{
     DiagnosticKind, Diagnostics, Span, StatementError, StatementLocation,
 };
-use crate::asm::syntax::{Expr, Number, Statement, TranslationUnit};
+use crate::asm::syntax::{Expr, ExprValue, Statement, TranslationUnit};
 use crate::isa::Address;
 use crate::program::{
     self, DataDeclaration, DeclaredDataKind, ExceptionHandlerKind, FileId,
@@ -27,7 +29,7 @@ pub struct DirectiveModes {
 ///
 /// `'a` is the lifetime of the statements, and `'s` is the lifetime of the pass.
 pub struct LayoutPass<'a, 's> {
-    target: &'s AssemblyTarget<'s>,
+    target: &'s AssemblerTargetMachine<'s>,
     sources: &'s SourceFiles,
     diagnostics: &'s mut Diagnostics,
     object: ObjectCode<'a>,
@@ -41,7 +43,7 @@ impl<'a, 's> LayoutPass<'a, 's> {
     pub fn new(
         units: &'a [TranslationUnit],
         sources: &'s SourceFiles,
-        target: &'s AssemblyTarget<'s>,
+        target: &'s AssemblerTargetMachine<'s>,
         diagnostics: &'s mut Diagnostics,
     ) -> Self {
         let object = ObjectCode {
@@ -88,7 +90,7 @@ impl<'a, 's> LayoutPass<'a, 's> {
         self.modes.aligns_automatically = true;
     }
 
-    pub fn target(&self) -> &'s AssemblyTarget<'s> {
+    pub fn target(&self) -> &'s AssemblerTargetMachine<'s> {
         self.target
     }
 
@@ -175,7 +177,7 @@ impl<'a, 's> LayoutPass<'a, 's> {
     }
 
     /// The value of an expression, if it is known already.
-    pub fn evaluate(&mut self, expr: &Expr) -> Result<Number, AssemblerExprError> {
+    pub fn evaluate(&mut self, expr: &Expr) -> Result<ExprValue, AssemblerExprError> {
         self.warn_of_leading_zero(expr);
         expr.evaluate(&self.names())
     }
@@ -197,7 +199,7 @@ impl<'a, 's> LayoutPass<'a, 's> {
         Ok(self.evaluate(expr)?.integer()?)
     }
 
-    pub fn apply_fixup(&mut self, fixup: Fixup, value: Number) -> Result<(), DiagnosticKind> {
+    pub fn apply_fixup(&mut self, fixup: Fixup, value: ExprValue) -> Result<(), DiagnosticKind> {
         if let Some(problem) = fixup.apply(&mut self.object.image, value, self.target)? {
             self.warn(problem.into());
         }

@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use crate::asm::diagnostics::{DiagnosticKind, Span, StatementError};
 use crate::asm::syntax::{
-    Expr, ExprScope, GLOBAL_POINTER, Number, ReservingDirectiveKind, StatementKind,
+    Expr, ExprScope, ExprValue, GLOBAL_POINTER, ReservingDirectiveKind, StatementKind,
     TranslationUnit, TranslationUnitRole,
 };
 use crate::dialect::DialectRules;
@@ -18,7 +18,7 @@ use crate::program::{DeclaredDataKind, SourceLocation, Symbol};
 pub enum SymbolValue {
     /// A label of this file that has not been reached yet, or a constant that depends on one.
     NotYetDefined,
-    Constant(Number),
+    Constant(ExprValue),
     /// A name that `=` defined from a label.
     Address(Address),
     /// An index into the symbols.
@@ -275,7 +275,7 @@ impl<'a> VisibleSymbols<'a> {
 impl ExprScope for VisibleSymbols<'_> {
     type Error = AssemblerExprError;
 
-    fn name(&self, name: &Rc<str>, span: Span) -> Result<Number, AssemblerExprError> {
+    fn name(&self, name: &Rc<str>, span: Span) -> Result<ExprValue, AssemblerExprError> {
         let address = match self.lookup(name) {
             Some(SymbolValue::Constant(value)) => return Ok(value),
             Some(SymbolValue::Address(address)) => Some(address),
@@ -284,7 +284,7 @@ impl ExprScope for VisibleSymbols<'_> {
             Some(SymbolValue::NotYetDefined) | None => None,
         };
         let unknown = || AssemblerExprError::Name(Rc::clone(name), span);
-        address.map(|address| Number::word(address.0)).ok_or_else(unknown)
+        address.map(|address| ExprValue::word(address.0)).ok_or_else(unknown)
     }
 
     fn leading_zero_is_octal(&self) -> bool {

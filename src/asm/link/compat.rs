@@ -1,7 +1,7 @@
 //! Compatibility checks that need the whole linked program.
 
 use crate::asm::diagnostics::{Diagnostic, DiagnosticKind, Severity, Span};
-use crate::asm::layout::AssemblyTarget;
+use crate::asm::layout::AssemblerTargetMachine;
 use crate::dialect::FloatToWordRule;
 use crate::isa::{Address, Instruction, Op};
 use crate::program::{Program, SegmentKind};
@@ -9,7 +9,7 @@ use crate::static_analysis::ControlFlowGraph;
 
 /// Returns an error for each reason why the real simulator would not load the program, and a
 /// warning for each thing that it would run differently.
-pub fn compat_problems(program: &Program, target: &AssemblyTarget<'_>) -> Vec<Diagnostic> {
+pub fn compat_problems(program: &Program, target: &AssemblerTargetMachine<'_>) -> Vec<Diagnostic> {
     let (rules, options, simulator) = (&target.rules, target.options, target.dialect.simulator());
     let diagnostic = |severity, address, problem| Diagnostic {
         severity,

@@ -1,7 +1,7 @@
 //! Choosing the address at which a program starts.
 
 use crate::asm::diagnostics::{DiagnosticKind, Diagnostics, Severity, Span, StatementLocation};
-use crate::asm::layout::{AssemblyTarget, ObjectCode};
+use crate::asm::layout::{AssemblerTargetMachine, ObjectCode};
 use crate::asm::syntax::TranslationUnitRole;
 use crate::isa::Address;
 use crate::program::FileId;
@@ -10,7 +10,7 @@ use crate::program::FileId;
 /// start-up code calls the second one as `main`.
 pub fn choose(
     object: &mut ObjectCode<'_>,
-    target: &AssemblyTarget<'_>,
+    target: &AssemblerTargetMachine<'_>,
     diagnostics: &mut Diagnostics,
 ) -> (Address, Address) {
     let entry = program_entry(object, target).unwrap_or_else(|problem| {
@@ -40,7 +40,7 @@ pub fn choose(
 /// when it is only checked, because another file includes it.
 fn severity_of_empty_program(
     object: &ObjectCode<'_>,
-    target: &AssemblyTarget<'_>,
+    target: &AssemblerTargetMachine<'_>,
 ) -> Option<Severity> {
     let (options, own) = (target.options, || {
         object.units.iter().filter(|unit| unit.role == TranslationUnitRole::Program)
@@ -57,7 +57,7 @@ fn severity_of_empty_program(
 
 fn program_entry(
     object: &ObjectCode<'_>,
-    target: &AssemblyTarget<'_>,
+    target: &AssemblerTargetMachine<'_>,
 ) -> Result<Address, DiagnosticKind> {
     let (options, text) = (target.options, &target.memory.text);
     let own = |name| text_label(object, name, &[TranslationUnitRole::Program]);

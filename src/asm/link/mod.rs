@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 pub use compat::compat_problems;
 
 use crate::asm::diagnostics::{DiagnosticKind, Diagnostics, Span, StatementLocation};
-use crate::asm::layout::{AssemblyTarget, ObjectCode};
+use crate::asm::layout::{AssemblerTargetMachine, ObjectCode};
 use crate::asm::options::AssemblerFileAccess;
 use crate::isa::Address;
 use crate::program::{Program, SourceFiles, SourceMap};
@@ -22,7 +22,7 @@ use crate::program::{Program, SourceFiles, SourceMap};
 pub fn link(
     object: &mut ObjectCode<'_>,
     sources: &SourceFiles,
-    target: &AssemblyTarget<'_>,
+    target: &AssemblerTargetMachine<'_>,
     environment: &dyn AssemblerFileAccess,
     diagnostics: &mut Diagnostics,
 ) -> Program {

@@ -5,8 +5,10 @@ use std::rc::Rc;
 
 use crate::asm::diagnostics::{DiagnosticKind, Diagnostics, StatementLocation};
 use crate::asm::expand::FixupKind;
-use crate::asm::layout::{AssemblerExprError, AssemblyTarget, Fixup, ObjectCode, Relocation};
-use crate::asm::syntax::{AddressPart, Number};
+use crate::asm::layout::{
+    AssemblerExprError, AssemblerTargetMachine, Fixup, ObjectCode, Relocation,
+};
+use crate::asm::syntax::{AddressPart, ExprValue};
 use crate::isa::{Address, OperandField};
 use crate::program::{AssembledLabelUse, Symbol};
 
@@ -45,7 +47,7 @@ impl InfoFromRelocations {
 
 pub fn apply(
     object: &mut ObjectCode<'_>,
-    target: &AssemblyTarget<'_>,
+    target: &AssemblerTargetMachine<'_>,
     diagnostics: &mut Diagnostics,
 ) -> InfoFromRelocations {
     let reaches = target.rules.branches_reach_anywhere || target.options.dialect.is_none();
@@ -59,10 +61,12 @@ pub fn apply(
         let is_page = matches!(fixup.kind, FixupKind::GotEntry)
             && !names.base(expr).is_some_and(|symbol| symbol.global);
         let value = match expr.evaluate(&names) {
-            Ok(Number::Integer(value)) if is_page => {
-                Ok(Number::word(AddressPart::HighAdjusted.extract(value as u32) << 16))
+            Ok(ExprValue::Integer(value)) if is_page => {
+                Ok(ExprValue::word(AddressPart::HighAdjusted.extract(value as u32) << 16))
             }
-            Ok(Number::Integer(value)) => Ok(Number::Integer(value.wrapping_add(addend.into()))),
+            Ok(ExprValue::Integer(value)) => {
+                Ok(ExprValue::Integer(value.wrapping_add(addend.into())))
+            }
             Ok(value) => Ok(value),
             Err(AssemblerExprError::Problem(problem)) => Err(problem),
             Err(AssemblerExprError::Name(name, span)) => {
@@ -95,7 +99,7 @@ pub fn apply(
                 relocated.far_branches.extend(reaches.then_some((fixup.address, destination)));
                 let words = destination.since(target.branch_origin().of(fixup.address)) / 4;
                 let low_half = Fixup { kind: FixupKind::Half(AddressPart::Low), ..fixup };
-                _ = low_half.apply(&mut object.image, Number::word(words), target);
+                _ = low_half.apply(&mut object.image, ExprValue::word(words), target);
             }
             Err(problem) => diagnostics.error(to_data.unwrap_or(problem), site),
         }

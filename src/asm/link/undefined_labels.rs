@@ -6,7 +6,7 @@ use super::relocate::UndefinedReference;
 use super::sibling_files;
 use crate::asm::diagnostics::{DiagnosticKind, Diagnostics, Severity};
 use crate::asm::expand::{self, FixupKind};
-use crate::asm::layout::{AssemblyTarget, ObjectCode};
+use crate::asm::layout::{AssemblerTargetMachine, ObjectCode};
 use crate::asm::options::AssemblerFileAccess;
 use crate::asm::syntax::TranslationUnitRole;
 use crate::isa::{Address, Reg};
@@ -22,7 +22,7 @@ pub fn report(
     unresolved: Vec<UndefinedReference>,
     program: &mut Program,
     object: &ObjectCode<'_>,
-    target: &AssemblyTarget<'_>,
+    target: &AssemblerTargetMachine<'_>,
     environment: &dyn AssemblerFileAccess,
     diagnostics: &mut Diagnostics,
 ) {

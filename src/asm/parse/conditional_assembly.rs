@@ -6,14 +6,14 @@ use std::rc::Rc;
 use super::lexer::Token;
 use super::operand_parser::{OperandParser, ParseResult};
 use crate::asm::diagnostics::{DiagnosticKind, Span};
-use crate::asm::syntax::{Expr, ExprScope, Number};
+use crate::asm::syntax::{Expr, ExprScope, ExprValue};
 
 /// The `.if` blocks that are open, and the names that their conditions can test.
 #[derive(Default)]
 pub struct ConditionalAssembly {
     open: Vec<OpenIfBlock>,
     /// Labels and constants so far, with the values that are known before any layout.
-    names: HashMap<Rc<str>, Option<Number>>,
+    names: HashMap<Rc<str>, Option<ExprValue>>,
 }
 
 /// An `.if` whose `.endif` has not been reached yet.
@@ -87,14 +87,14 @@ impl ConditionalAssembly {
         let condition = parser.expression()?;
         parser.finish()?;
         let value = condition.evaluate(self);
-        value.map(Number::is_true).map_err(|problem| (problem, tokens[0].span.to(parser.last)))
+        value.map(ExprValue::is_true).map_err(|problem| (problem, tokens[0].span.to(parser.last)))
     }
 }
 
 impl ExprScope for ConditionalAssembly {
     type Error = DiagnosticKind;
 
-    fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, DiagnosticKind> {
+    fn name(&self, name: &Rc<str>, _: Span) -> Result<ExprValue, DiagnosticKind> {
         self.names
             .get(name)
             .copied()

@@ -5,11 +5,11 @@ use std::sync::LazyLock;
 use foldhash::HashMap;
 
 use super::lexer::Token;
-use crate::asm::syntax::{DataType, ReservingDirectiveKind};
+use crate::asm::syntax::{DataDirectiveType, ReservingDirectiveKind};
 use crate::program::SegmentKind::{self, Data, KernelData, KernelText, Text};
 
 /// One row of the table of directives.
-pub struct Directive {
+pub struct DirectiveSpec {
     /// Its name and then any synonyms, separated by spaces.
     pub names: &'static str,
     pub operands: &'static str,
@@ -17,7 +17,7 @@ pub struct Directive {
     pub(super) action: DirectiveAction,
 }
 
-impl Directive {
+impl DirectiveSpec {
     pub fn named(name: &str) -> Option<&'static Self> {
         find(name)
     }
@@ -39,9 +39,9 @@ pub enum DirectiveAction {
     SmallData,
     Section,
     Previous,
-    Values(DataType),
+    Values(DataDirectiveType),
     /// Values that are not aligned.
-    Packed(DataType),
+    Packed(DataDirectiveType),
     /// Addresses, each stored as its distance from `$gp`.
     GpOffsets,
     Strings {
@@ -77,27 +77,27 @@ const fn row(
     operands: &'static str,
     action: DirectiveAction,
     summary: &'static str,
-) -> Directive {
-    Directive { names, operands, summary, action }
+) -> DirectiveSpec {
+    DirectiveSpec { names, operands, summary, action }
 }
 
 #[rustfmt::skip]
-pub static DIRECTIVES: &[Directive] = &[
+pub static DIRECTIVES: &[DirectiveSpec] = &[
     row(".text", "[address]", DirectiveAction::Segment(Text), "Instructions follow"),
     row(".data .rdata .rodata .bss", "[address]", DirectiveAction::Segment(Data), "Data follows"),
     row(".sdata .sbss", "", DirectiveAction::SmallData, "Data follows; in a compiled program, within reach of $gp"),
     row(".ktext", "[address]", DirectiveAction::Segment(KernelText), "Kernel instructions follow; the handler is at 0x80000180"),
     row(".kdata", "[address]", DirectiveAction::Segment(KernelData), "Kernel data follows"),
-    row(".word .long .int", "value[:count], ...", DirectiveAction::Values(DataType::Word), "32-bit integers or addresses"),
-    row(".half .short .hword", "value[:count], ...", DirectiveAction::Values(DataType::Half), "16-bit integers"),
-    row(".byte", "value[:count], ...", DirectiveAction::Values(DataType::Byte), "8-bit integers"),
-    row(".dword .quad", "value[:count], ...", DirectiveAction::Values(DataType::DoubleWord), "64-bit integers"),
-    row(".2byte", "value, ...", DirectiveAction::Packed(DataType::Half), "The same as .half, but not aligned"),
-    row(".4byte", "value, ...", DirectiveAction::Packed(DataType::Word), "The same as .word, but not aligned"),
-    row(".8byte", "value, ...", DirectiveAction::Packed(DataType::DoubleWord), "The same as .dword, but not aligned"),
+    row(".word .long .int", "value[:count], ...", DirectiveAction::Values(DataDirectiveType::Word), "32-bit integers or addresses"),
+    row(".half .short .hword", "value[:count], ...", DirectiveAction::Values(DataDirectiveType::Half), "16-bit integers"),
+    row(".byte", "value[:count], ...", DirectiveAction::Values(DataDirectiveType::Byte), "8-bit integers"),
+    row(".dword .quad", "value[:count], ...", DirectiveAction::Values(DataDirectiveType::DoubleWord), "64-bit integers"),
+    row(".2byte", "value, ...", DirectiveAction::Packed(DataDirectiveType::Half), "The same as .half, but not aligned"),
+    row(".4byte", "value, ...", DirectiveAction::Packed(DataDirectiveType::Word), "The same as .word, but not aligned"),
+    row(".8byte", "value, ...", DirectiveAction::Packed(DataDirectiveType::DoubleWord), "The same as .dword, but not aligned"),
     row(".gpword", "label, ...", DirectiveAction::GpOffsets, "Words that hold each label's distance from $gp"),
-    row(".float .single", "value[:count], ...", DirectiveAction::Values(DataType::Float), "Single-precision numbers"),
-    row(".double", "value[:count], ...", DirectiveAction::Values(DataType::Double), "Double-precision numbers"),
+    row(".float .single", "value[:count], ...", DirectiveAction::Values(DataDirectiveType::Float), "Single-precision numbers"),
+    row(".double", "value[:count], ...", DirectiveAction::Values(DataDirectiveType::Double), "Double-precision numbers"),
     row(".asciiz .asciz .string", "\"text\", ...", DirectiveAction::Strings { terminated: true }, "Strings, each ended by a zero byte"),
     row(".ascii", "\"text\", ...", DirectiveAction::Strings { terminated: false }, "Strings with no zero byte"),
     row(".space .zero .skip", "bytes", DirectiveAction::Space, "That many zero bytes, not aligned"),
@@ -126,14 +126,15 @@ pub static DIRECTIVES: &[Directive] = &[
         "...", DirectiveAction::Ignore, "Compilers' notes, which are ignored"),
 ];
 
-pub fn all_names() -> impl Iterator<Item = (&'static str, &'static Directive)> {
+pub fn all_names() -> impl Iterator<Item = (&'static str, &'static DirectiveSpec)> {
     DIRECTIVES
         .iter()
         .flat_map(|row| row.names.split_ascii_whitespace().map(move |name| (name, row)))
 }
 
-pub fn find(name: &str) -> Option<&'static Directive> {
-    static BY_NAME: LazyLock<HashMap<&str, &Directive>> = LazyLock::new(|| all_names().collect());
+pub fn find(name: &str) -> Option<&'static DirectiveSpec> {
+    static BY_NAME: LazyLock<HashMap<&str, &DirectiveSpec>> =
+        LazyLock::new(|| all_names().collect());
     let name = Some(name).filter(|name| name.starts_with('.'))?;
     BY_NAME.get(name).or_else(|| BY_NAME.get(&*name.to_ascii_lowercase())).copied()
 }

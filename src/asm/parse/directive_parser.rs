@@ -6,7 +6,7 @@ use super::operand_parser::{OperandParser, ParseResult};
 use super::session::ParseSession;
 use super::unit_builder::TranslationUnitBuilder;
 use crate::asm::diagnostics::{DiagnosticKind, Span};
-use crate::asm::syntax::{DataItem, DataType, Expr, StatementKind};
+use crate::asm::syntax::{DataDirectiveType, DataItem, Expr, StatementKind};
 use crate::program::SegmentKind::{self, Data, KernelData, KernelText, Text};
 
 /// Parses a directive's operands, and adds its statement to the unit.
@@ -40,7 +40,7 @@ pub fn read(
                 ..item
             };
             Some(StatementKind::Values(
-                DataType::Word,
+                DataDirectiveType::Word,
                 parser.items()?.into_iter().map(distance).collect(),
             ))
         }

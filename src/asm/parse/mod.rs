@@ -20,7 +20,7 @@ mod unclosed_string;
 mod unit_builder;
 
 pub use compat::{CompatReport, is_reserved};
-pub use directive::{DIRECTIVES, Directive, is_label};
+pub use directive::{DIRECTIVES, DirectiveSpec, is_label};
 pub use lexer::{Lexer, Token, TokenKind, is_name_part};
 pub use operand_parser::{parse_debugger_expression, parse_indexed_expression};
 

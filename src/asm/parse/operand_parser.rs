@@ -5,7 +5,9 @@ use std::rc::Rc;
 use super::lexer::{Lexer, Token, TokenKind};
 use crate::asm::diagnostics::{DiagnosticKind, Span};
 use crate::asm::expand::misspelt_register;
-use crate::asm::syntax::{AddressPart, DataItem, Expr, Number, Operand, OperandSyntax, precedence};
+use crate::asm::syntax::{
+    AddressPart, DataItem, Expr, ExprValue, Operand, OperandSyntax, precedence,
+};
 use crate::isa::{AccessWidth, Reg, Register};
 use crate::limits;
 use crate::program::FileId;
@@ -174,8 +176,8 @@ impl<'a> OperandParser<'a> {
         }
         self.advance();
         Ok(match &token.kind {
-            TokenKind::Integer(value) => Expr::Number(Number::Integer(*value)),
-            TokenKind::Float(value) => Expr::Number(Number::Float(*value)),
+            TokenKind::Integer(value) => Expr::Number(ExprValue::Integer(*value)),
+            TokenKind::Float(value) => Expr::Number(ExprValue::Float(*value)),
             &TokenKind::LeadingZero { decimal, octal } => Expr::LeadingZero { decimal, octal },
             TokenKind::Register(reg) => Expr::Register(Register::Cpu(*reg)),
             TokenKind::FloatRegister(reg) => Expr::Register(Register::Fpu(*reg)),

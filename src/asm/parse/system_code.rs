@@ -1,7 +1,7 @@
 //! Adding start-up code and an exception handler to a program.
 
 use crate::asm::options::{AssemblerOptions, SystemCodeSource};
-use crate::asm::syntax::{Expr, Number, StatementKind, TranslationUnit, TranslationUnitRole};
+use crate::asm::syntax::{Expr, ExprValue, StatementKind, TranslationUnit, TranslationUnitRole};
 use crate::dialect::{DialectRules, MemoryMap};
 use crate::program::{SegmentKind, SourceFile, SourceFileOrigin};
 
@@ -46,9 +46,10 @@ pub fn files(
 /// Whether the program asks for the addresses where the start-up code would go.
 fn uses_start_up_addresses(unit: &TranslationUnit, layout: &MemoryMap) -> bool {
     unit.statements.iter().any(|statement| match statement.kind {
-        StatementKind::Segment(SegmentKind::Text, Some(Expr::Number(Number::Integer(address)))) => {
-            (address as u32).wrapping_sub(layout.text.start) < START_UP_BYTES
-        }
+        StatementKind::Segment(
+            SegmentKind::Text,
+            Some(Expr::Number(ExprValue::Integer(address))),
+        ) => (address as u32).wrapping_sub(layout.text.start) < START_UP_BYTES,
         _ => false,
     })
 }

@@ -7,7 +7,8 @@ use super::directive::DirectiveAction;
 use super::session::ParseSession;
 use crate::asm::diagnostics::Span;
 use crate::asm::syntax::{
-    DataType, DialectClue, Expr, Statement, StatementKind, TranslationUnit, TranslationUnitRole,
+    DataDirectiveType, DialectClue, Expr, Statement, StatementKind, TranslationUnit,
+    TranslationUnitRole,
 };
 use crate::program::{FileId, SegmentKind};
 
@@ -40,7 +41,7 @@ impl TranslationUnitBuilder {
             section: text,
             previous: text,
             continuing: None,
-            latest: DirectiveAction::Values(DataType::Word),
+            latest: DirectiveAction::Values(DataDirectiveType::Word),
             compiler: CompilerAsmDetector::default(),
         }
     }

@@ -13,7 +13,7 @@ pub const GLOBAL_POINTER: &str = "_gp";
 /// An expression, as a tree.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expr {
-    Number(Number),
+    Number(ExprValue),
     LeadingZero {
         decimal: i64,
         octal: i64,
@@ -33,12 +33,12 @@ pub enum Expr {
 
 /// The value of an expression.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Number {
+pub enum ExprValue {
     Integer(i64),
     Float(f64),
 }
 
-impl Number {
+impl ExprValue {
     pub fn float(self) -> f64 {
         match self {
             Self::Integer(value) => value as f64,
@@ -89,7 +89,7 @@ impl AddressPart {
 pub trait ExprScope {
     type Error: From<DiagnosticKind>;
 
-    fn name(&self, name: &Rc<str>, span: Span) -> Result<Number, Self::Error>;
+    fn name(&self, name: &Rc<str>, span: Span) -> Result<ExprValue, Self::Error>;
 
     fn leading_zero_is_octal(&self) -> bool {
         false
@@ -99,15 +99,15 @@ pub trait ExprScope {
         false
     }
 
-    fn register(&self, _: Register) -> Result<Number, Self::Error> {
+    fn register(&self, _: Register) -> Result<ExprValue, Self::Error> {
         Err(DiagnosticKind::Expected("a constant").into())
     }
 
-    fn element(&self, _name: &str, _subscripts: &[Expr]) -> Result<Number, Self::Error> {
+    fn element(&self, _name: &str, _subscripts: &[Expr]) -> Result<ExprValue, Self::Error> {
         Err(DiagnosticKind::Expected("a constant").into())
     }
 
-    fn memory(&self, _: Address, _: AccessWidth) -> Result<Number, Self::Error> {
+    fn memory(&self, _: Address, _: AccessWidth) -> Result<ExprValue, Self::Error> {
         Err(DiagnosticKind::Expected("a constant").into())
     }
 }
@@ -118,12 +118,12 @@ impl Expr {
         Self::Binary("-", Box::new(address), Box::new(Self::Name(GLOBAL_POINTER.into(), span)))
     }
 
-    pub fn evaluate<S: ExprScope>(&self, scope: &S) -> Result<Number, S::Error> {
+    pub fn evaluate<S: ExprScope>(&self, scope: &S) -> Result<ExprValue, S::Error> {
         let word = |expr: &Self| Ok::<_, S::Error>(expr.evaluate(scope)?.integer()? as u32);
         Ok(match self {
             Self::Number(number) => *number,
             Self::LeadingZero { decimal, octal } => {
-                Number::Integer(if scope.leading_zero_is_octal() { *octal } else { *decimal })
+                ExprValue::Integer(if scope.leading_zero_is_octal() { *octal } else { *decimal })
             }
             Self::Name(name, span) => scope.name(name, *span)?,
             Self::Register(register) => scope.register(*register)?,
@@ -137,21 +137,25 @@ impl Expr {
             }
             Self::Half(AddressPart::GpOffset, distance) => {
                 let distance = i16::try_from(word(distance)? as i32);
-                Number::Integer(distance.map_err(|_| DiagnosticKind::BeyondGlobalPointer)?.into())
+                ExprValue::Integer(
+                    distance.map_err(|_| DiagnosticKind::BeyondGlobalPointer)?.into(),
+                )
             }
-            Self::Half(half, whole) => Number::word(half.extract(word(whole)?)),
+            Self::Half(half, whole) => ExprValue::word(half.extract(word(whole)?)),
             Self::Unary(operator, operand) => match (*operator, operand.evaluate(scope)?) {
-                ("-", Number::Float(value)) => Number::Float(-value),
-                ("-", Number::Integer(value)) => Number::Integer(value.wrapping_neg()),
-                ("~", value) if scope.computes_in_64_bits() => Number::Integer(!value.integer()?),
-                ("~", value) => Number::word(!value.integer()? as u32),
-                ("!", value) => Number::Integer((!value.is_true()).into()),
+                ("-", ExprValue::Float(value)) => ExprValue::Float(-value),
+                ("-", ExprValue::Integer(value)) => ExprValue::Integer(value.wrapping_neg()),
+                ("~", value) if scope.computes_in_64_bits() => {
+                    ExprValue::Integer(!value.integer()?)
+                }
+                ("~", value) => ExprValue::word(!value.integer()? as u32),
+                ("!", value) => ExprValue::Integer((!value.is_true()).into()),
                 (_, value) => value,
             },
             Self::Binary(operator @ ("&&" | "||"), left, right) => {
                 let left = left.evaluate(scope)?.is_true();
                 let is_settled = left == (*operator == "||");
-                Number::Integer(
+                ExprValue::Integer(
                     (if is_settled { left } else { right.evaluate(scope)?.is_true() }).into(),
                 )
             }
@@ -194,17 +198,17 @@ pub fn precedence(operator: &str) -> Option<u8> {
 
 fn binary(
     operator: &str,
-    left: Number,
-    right: Number,
+    left: ExprValue,
+    right: ExprValue,
     is_64_bit: bool,
-) -> Result<Number, DiagnosticKind> {
+) -> Result<ExprValue, DiagnosticKind> {
     let wrap = |number| match number {
-        Number::Integer(value) if !is_64_bit => Number::word(value as u32),
+        ExprValue::Integer(value) if !is_64_bit => ExprValue::word(value as u32),
         other => other,
     };
     let (left, right) = (wrap(left), wrap(right));
     let (x, y) = (left.float(), right.float());
-    let truth = |holds: bool| Ok(Number::Integer(holds.into()));
+    let truth = |holds: bool| Ok(ExprValue::Integer(holds.into()));
     let is_float = left.integer().is_err() || right.integer().is_err();
     match operator {
         "==" => return truth(x == y),
@@ -213,14 +217,14 @@ fn binary(
         "<=" => return truth(x <= y),
         ">" => return truth(x > y),
         ">=" => return truth(x >= y),
-        "+" if is_float => return Ok(Number::Float(x + y)),
-        "-" if is_float => return Ok(Number::Float(x - y)),
-        "*" if is_float => return Ok(Number::Float(x * y)),
-        "/" if is_float => return Ok(Number::Float(x / y)),
+        "+" if is_float => return Ok(ExprValue::Float(x + y)),
+        "-" if is_float => return Ok(ExprValue::Float(x - y)),
+        "*" if is_float => return Ok(ExprValue::Float(x * y)),
+        "/" if is_float => return Ok(ExprValue::Float(x / y)),
         _ => {}
     }
     let (a, b) = (left.integer()?, right.integer()?);
-    Ok(wrap(Number::Integer(match operator {
+    Ok(wrap(ExprValue::Integer(match operator {
         "/" | "%" if b == 0 => return Err(DiagnosticKind::DivisionByZero),
         "+" => a.wrapping_add(b),
         "-" => a.wrapping_sub(b),

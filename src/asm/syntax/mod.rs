@@ -6,7 +6,7 @@ mod expr;
 use std::rc::Rc;
 
 pub use escapes::{StringLiteralPart, string_parts};
-pub use expr::{AddressPart, Expr, ExprScope, GLOBAL_POINTER, Number, precedence};
+pub use expr::{AddressPart, Expr, ExprScope, ExprValue, GLOBAL_POINTER, precedence};
 
 use crate::asm::diagnostics::{Span, StatementLocation};
 use crate::isa::{FReg, Reg};
@@ -76,9 +76,9 @@ pub enum StatementKind {
     Segment(SegmentKind, Option<Expr>),
     /// Data that a compiler reaches from `$gp`.
     SmallData,
-    Values(DataType, Vec<DataItem>),
+    Values(DataDirectiveType, Vec<DataItem>),
     /// Like `Values`, but not aligned.
-    Packed(DataType, Vec<DataItem>),
+    Packed(DataDirectiveType, Vec<DataItem>),
     Strings {
         strings: Vec<Rc<str>>,
         terminated: bool,
@@ -108,7 +108,7 @@ pub enum ReservingDirectiveKind {
 
 /// The type of the values of a data directive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DataType {
+pub enum DataDirectiveType {
     Byte,
     Half,
     Word,
@@ -117,7 +117,7 @@ pub enum DataType {
     Double,
 }
 
-impl DataType {
+impl DataDirectiveType {
     pub const fn bytes(self) -> usize {
         match self {
             Self::Byte => 1,

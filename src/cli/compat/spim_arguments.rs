@@ -116,7 +116,7 @@ pub fn main(words: &[OsString], is_named_spim: bool) -> CliResult {
         print(format!("Loaded: {}\n", handler.display()).as_bytes());
     }
     if project.inputs.is_empty() {
-        return Ok(repl::main(project, repl::ReplStyle::Spim));
+        return Ok(repl::main(project, repl::ReplSpimCompatibility::Spim));
     }
     if !dumps {
         return run::main(&project);

@@ -11,7 +11,7 @@ use crate::analysis::{ExtraRunObserver, IdleThrottle, MARS_STEPS_PER_SECOND, Pol
 use crate::isa::Address;
 use crate::limits;
 use crate::machine::{
-    Fault, FaultDisposition, KeySource, Machine, MachineStop, OutsideWorld, Step,
+    Fault, FaultDisposition, Machine, MachineStop, MappedKeyboardSource, OutsideWorld, Step,
 };
 use crate::project::{BatchRunDriver, RunnableProgram, portability};
 
@@ -23,7 +23,7 @@ pub struct CliRunDriver<'a> {
     build: &'a RunnableProgram,
     pub world: StdioWorld,
     trace: Option<TraceFile>,
-    key_source: KeySource,
+    key_source: MappedKeyboardSource,
     throttle: IdleThrottle,
     /// The step and the time at which the latest slice began.
     slice_start: (Step, Instant),
@@ -86,7 +86,7 @@ impl BatchRunDriver for CliRunDriver<'_> {
         self.world.stdin.key()
     }
 
-    fn key_source(&self) -> KeySource {
+    fn key_source(&self) -> MappedKeyboardSource {
         self.key_source
     }
 

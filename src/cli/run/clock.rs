@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant, SystemTime};
 
-use crate::host::TimerTicks;
+use crate::host::PendingTimerTicks;
 use crate::machine::{ExternalEvent, Machine, MachineStop, Step};
 use crate::project::UserOptions;
 
@@ -11,7 +11,7 @@ const STEPS_PER_TICK: u64 = 1 << 14;
 
 /// The time as the running program sees it.
 pub struct ProgramClock {
-    ticks: TimerTicks,
+    ticks: PendingTimerTicks,
     source: RealOrStepClock,
 }
 
@@ -36,7 +36,7 @@ impl ProgramClock {
                 start: SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default(),
             },
         };
-        Self { ticks: TimerTicks::default(), source }
+        Self { ticks: PendingTimerTicks::default(), source }
     }
 
     /// Milliseconds since 1970 at `step`, or `None` if the real clock is in use.
@@ -45,7 +45,7 @@ impl ProgramClock {
             return None;
         };
         let running =
-            TimerTicks::PERIOD.as_millis() * u128::from(step.0) / u128::from(steps_per_tick);
+            PendingTimerTicks::PERIOD.as_millis() * u128::from(step.0) / u128::from(steps_per_tick);
         Some((start.as_millis() + slept.as_millis() + running) as i64)
     }
 
@@ -83,7 +83,7 @@ impl ProgramClock {
                 let sleep = if let MachineStop::Sleep(time) = stop { time } else { Duration::ZERO };
                 *slept += sleep;
                 if is_timing {
-                    self.ticks.add_time(sleep + TimerTicks::PERIOD * u32::from(is_due));
+                    self.ticks.add_time(sleep + PendingTimerTicks::PERIOD * u32::from(is_due));
                 }
                 while self.ticks.take() {
                     machine.apply(ExternalEvent::Tick);

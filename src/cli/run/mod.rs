@@ -18,7 +18,7 @@ use self::timed_build_and_report::CliRunReporter;
 use self::trace_file::TraceFile;
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::{
-    CallAndTagTracker, ForwardRunAnalyses, MistakeChecker, PerformanceModels, explain_ran_off_end,
+    BatchRunAnalyses, CallAndTagTracker, MistakeChecker, PerformanceModels, explain_ran_off_end,
 };
 use crate::cli::{CliResult, ExitStatus, eprint, json_report};
 use crate::machine::{Machine, ProgramEnding};
@@ -56,7 +56,7 @@ pub fn execute(build: &RunnableProgram, deadline: Option<Instant>) -> CliRunResu
     };
     let mut policy = CliRunDriver::new(build, StdioWorld::new(build, deadline), trace);
     let end = run_to_end(&mut machine, analyses.as_mut(), &mut policy);
-    let notes = analyses.as_ref().map_or(&[][..], ForwardRunAnalyses::notes).to_vec();
+    let notes = analyses.as_ref().map_or(&[][..], BatchRunAnalyses::notes).to_vec();
     let exceptions = policy.exceptions;
     let mut outcome = CliRunResult { exceptions, notes, ..CliRunResult::new(machine, end) };
     if build.options.run.check.is_some() {
@@ -74,7 +74,7 @@ pub fn execute(build: &RunnableProgram, deadline: Option<Instant>) -> CliRunResu
 }
 
 /// Makes a machine at step 0, with the analyses that the options need.
-fn start(build: &RunnableProgram) -> (Machine, Option<ForwardRunAnalyses>) {
+fn start(build: &RunnableProgram) -> (Machine, Option<BatchRunAnalyses>) {
     let (mut machine, options) = (build.machine(), &build.options);
     if options.run.check.is_none() && !options.run.stats && options.run.trace.is_none() {
         build.skip_start_up(&mut machine, &mut ());
@@ -89,7 +89,7 @@ fn start(build: &RunnableProgram) -> (Machine, Option<ForwardRunAnalyses>) {
     };
     let models = if options.run.stats { PerformanceModels::ALL } else { &[] };
     let models = PerformanceModels::new(models, &options.views.config());
-    (machine, Some(ForwardRunAnalyses::new(tracker, checker, models)))
+    (machine, Some(BatchRunAnalyses::new(tracker, checker, models)))
 }
 
 /// The text to print after a run, in which the standard handler ignored `ignored` exceptions.

@@ -15,7 +15,7 @@ use rustix::termios::{
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 use crate::limits;
-use crate::machine::KeySource;
+use crate::machine::MappedKeyboardSource;
 
 /// Waits until `file` is ready or the time is up. Returns whether it is ready.
 pub fn wait_for(file: impl AsFd, event: PollFlags, time: Option<Duration>) -> bool {
@@ -24,8 +24,12 @@ pub fn wait_for(file: impl AsFd, event: PollFlags, time: Option<Duration>) -> bo
 }
 
 /// Whether the keys on standard input come from a person.
-pub fn key_source() -> KeySource {
-    if io::stdin().is_terminal() { KeySource::Person } else { KeySource::Script }
+pub fn key_source() -> MappedKeyboardSource {
+    if io::stdin().is_terminal() {
+        MappedKeyboardSource::Person
+    } else {
+        MappedKeyboardSource::Script
+    }
 }
 
 /// A buffered reader of standard input. It also handles the signals that interrupt a wait.

@@ -3,7 +3,7 @@
 use super::gdb_style::GdbPrintFormat;
 use super::{COMMANDS, CommandArguments, CommandSpec, DebugCommandResult};
 use crate::analysis::shadow::ValueTag;
-use crate::asm::Number;
+use crate::asm::ExprValue;
 use crate::debug::expressions::{edits_to_store, read_location};
 use crate::debug::formatting::{ElementType, spim_listing};
 use crate::debug::{DebugError, Debugger, ValueLocation, builtin_reference};
@@ -56,8 +56,8 @@ fn print_like_spim(text: &str, debugger: &Debugger) -> Result<String, DebugError
         _ => {}
     }
     let value = match evaluator.number(text)? {
-        Number::Integer(value) => spim_listing::hex_and_decimal(value as u32),
-        Number::Float(value) => c_general(value, 9, TrailingZeroPolicy::Trim),
+        ExprValue::Integer(value) => spim_listing::hex_and_decimal(value as u32),
+        ExprValue::Float(value) => c_general(value, 9, TrailingZeroPolicy::Trim),
     };
     Ok(format!("{text} = {value}"))
 }
@@ -107,7 +107,7 @@ pub fn assign(
             || element == Some(ElementType::Float)
             || address.is_some_and(|at| formatter.values.word(at) == ValueTag::Single)
         {
-            value = Number::Float(value.float());
+            value = ExprValue::Float(value.float());
         }
     }
     let edits = edits_to_store(location, value, is_double, formatter.machine)?;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{ArrayVariable, ExpressionEvaluator};
+use super::{ExpressionEvaluator, IndexedArrayVariable};
 use crate::asm::{Expr, parse_indexed_expression};
 use crate::debug::DebugError;
 use crate::debug::formatting::{ElementType, RecordFields, ValueFormatter};
@@ -54,7 +54,7 @@ pub fn display(
 /// `{1, 2, 3}`, or `{1, 2; 3, 4}` for a grid, or a string in quotes for characters.
 fn format_elements(
     formatter: ValueFormatter<'_>,
-    array: &ArrayVariable,
+    array: &IndexedArrayVariable,
     range: Range<i64>,
 ) -> String {
     const MAX_SHOWN: usize = 1000;

@@ -1,6 +1,6 @@
 //! The condition of a breakpoint.
 
-use super::{ArrayVariable, ExpressionEvaluator};
+use super::{ExpressionEvaluator, IndexedArrayVariable};
 use crate::asm::{Expr, parse_indexed_expression};
 use crate::debug::DebugError;
 use crate::debug::formatting::{ElementType, ValueFormatter};
@@ -11,7 +11,7 @@ use crate::debug::formatting::{ElementType, ValueFormatter};
 /// until the program stores to it, and until then it is looked up again at each hit.
 pub struct BreakpointCondition {
     expr: Expr,
-    known_arrays: Vec<ArrayVariable>,
+    known_arrays: Vec<IndexedArrayVariable>,
     has_guessed_shape: bool,
 }
 

@@ -11,7 +11,7 @@ pub use value_access::{edits_to_store, read_location};
 
 use super::DebugError;
 use super::formatting::{ArrayShape, ElementType, ValueFormatter};
-use crate::asm::{DiagnosticKind, Expr, ExprScope, Number, Span, parse_indexed_expression};
+use crate::asm::{DiagnosticKind, Expr, ExprScope, ExprValue, Span, parse_indexed_expression};
 use crate::isa::{AccessWidth, Address, Register};
 use crate::machine::{MemoryRange, ValueLocation};
 use crate::program::{DeclaredDataKind, ScalarFormat, SourceLocation};
@@ -26,13 +26,13 @@ pub struct EvaluatedValue {
 
 /// A variable that is indexed as an array.
 #[derive(Clone)]
-struct ArrayVariable {
+struct IndexedArrayVariable {
     name: Rc<str>,
     extent: MemoryRange,
     shape: ArrayShape,
 }
 
-impl ArrayVariable {
+impl IndexedArrayVariable {
     fn element_address(&self, index: i64) -> Address {
         self.extent.start.plus((index as u32).wrapping_mul(self.shape.element.bytes()))
     }
@@ -43,7 +43,7 @@ impl ArrayVariable {
 pub struct ExpressionEvaluator<'a> {
     formatter: ValueFormatter<'a>,
     /// All the arrays of the expression, if they were looked up in advance.
-    known_arrays: Option<&'a [ArrayVariable]>,
+    known_arrays: Option<&'a [IndexedArrayVariable]>,
 }
 
 impl<'a> ExpressionEvaluator<'a> {
@@ -51,7 +51,7 @@ impl<'a> ExpressionEvaluator<'a> {
         Self { formatter, known_arrays: None }
     }
 
-    pub fn number(self, text: &str) -> Result<Number, DebugError> {
+    pub fn number(self, text: &str) -> Result<ExprValue, DebugError> {
         parse_indexed_expression(text)?.evaluate(&self)
     }
 
@@ -151,8 +151,8 @@ impl<'a> ExpressionEvaluator<'a> {
             }
         }
         let text = match self.number(text)? {
-            Number::Integer(value) => ScalarFormat::Signed.word(value as u32),
-            Number::Float(value) => ScalarFormat::Float.format(value.to_bits(), 8),
+            ExprValue::Integer(value) => ScalarFormat::Signed.word(value as u32),
+            ExprValue::Float(value) => ScalarFormat::Float.format(value.to_bits(), 8),
         };
         Ok(EvaluatedValue { text, place: None })
     }
@@ -169,13 +169,13 @@ impl<'a> ExpressionEvaluator<'a> {
         expr.find(&array_in).is_some()
     }
 
-    fn array(self, name: &str) -> Option<ArrayVariable> {
+    fn array(self, name: &str) -> Option<IndexedArrayVariable> {
         if let Some(known) = self.known_arrays {
             return known.iter().find(|array| *array.name == *name).cloned();
         }
         let variable = self.formatter.variable_named(name)?;
         let (extent, shape) = (self.formatter.extent(variable), self.formatter.shape(variable));
-        Some(ArrayVariable { name: name.into(), extent, shape })
+        Some(IndexedArrayVariable { name: name.into(), extent, shape })
     }
 
     /// The address and the type of `name[index]` or `name[row][column]`.
@@ -190,7 +190,8 @@ impl<'a> ExpressionEvaluator<'a> {
         const NEAR: i64 = 4096;
         let index = self.integer(&subscripts[0])?;
         let array = self.array(name);
-        let is_near = |array: &ArrayVariable| index.abs() <= i64::from(array.extent.bytes) + NEAR;
+        let is_near =
+            |array: &IndexedArrayVariable| index.abs() <= i64::from(array.extent.bytes) + NEAR;
         if let Some(element) = ElementType::for_raw_memory(name)
             && subscripts.len() == 1
             && !array.as_ref().is_some_and(is_near)
@@ -230,14 +231,14 @@ impl<'a> ExpressionEvaluator<'a> {
     }
 
     /// The value of a label, a register or a constant.
-    fn named_value(self, name: &str) -> Result<Number, DebugError> {
+    fn named_value(self, name: &str) -> Result<ExprValue, DebugError> {
         let program = self.formatter.machine.program();
         if let Some(symbol) = program.symbols.find(name) {
-            Ok(Number::word(symbol.address.0))
+            Ok(ExprValue::word(symbol.address.0))
         } else if let Some(register) = self.register_named(name) {
             self.register(register)
         } else if let Some(constant) = program.constants.get(name) {
-            Ok(Number::word(*constant))
+            Ok(ExprValue::word(*constant))
         } else {
             let nearest = text::nearest(name, program.symbols.iter().map(|symbol| &*symbol.name));
             Err(DebugError::UnknownLabel(name.into(), nearest.map(String::from)))
@@ -248,33 +249,35 @@ impl<'a> ExpressionEvaluator<'a> {
 impl ExprScope for ExpressionEvaluator<'_> {
     type Error = DebugError;
 
-    fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, DebugError> {
+    fn name(&self, name: &Rc<str>, _: Span) -> Result<ExprValue, DebugError> {
         self.named_value(name)
     }
 
-    fn register(&self, register: Register) -> Result<Number, DebugError> {
+    fn register(&self, register: Register) -> Result<ExprValue, DebugError> {
         let machine = self.formatter.machine;
         Ok(match register {
-            Register::Fpu(reg) => Number::Float(machine.cpu().single(reg).into()),
-            _ => Number::word(machine.register(register)),
+            Register::Fpu(reg) => ExprValue::Float(machine.cpu().single(reg).into()),
+            _ => ExprValue::word(machine.register(register)),
         })
     }
 
-    fn memory(&self, address: Address, width: AccessWidth) -> Result<Number, DebugError> {
+    fn memory(&self, address: Address, width: AccessWidth) -> Result<ExprValue, DebugError> {
         read_location(ValueLocation::Memory(address, width), self.formatter.machine)
-            .map(Number::word)
+            .map(ExprValue::word)
     }
 
-    fn element(&self, name: &str, subscripts: &[Expr]) -> Result<Number, DebugError> {
+    fn element(&self, name: &str, subscripts: &[Expr]) -> Result<ExprValue, DebugError> {
         let (address, shape) = self.find_element(name, subscripts)?;
         let bits = ValueLocation::Memory(address, shape.element.width());
         let bits = read_location(bits, self.formatter.machine)?;
         Ok(match shape.element {
-            ElementType::Float => Number::Float(f32::from_bits(bits).into()),
-            ElementType::Double => Number::Float(f64::from_bits(self.formatter.bits(address, 8))),
-            ElementType::Half if !shape.is_unsigned => Number::Integer((bits as i16).into()),
-            ElementType::Byte if !shape.is_unsigned => Number::Integer((bits as i8).into()),
-            _ => Number::word(bits),
+            ElementType::Float => ExprValue::Float(f32::from_bits(bits).into()),
+            ElementType::Double => {
+                ExprValue::Float(f64::from_bits(self.formatter.bits(address, 8)))
+            }
+            ElementType::Half if !shape.is_unsigned => ExprValue::Integer((bits as i16).into()),
+            ElementType::Byte if !shape.is_unsigned => ExprValue::Integer((bits as i8).into()),
+            _ => ExprValue::word(bits),
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Reading and changing one register or one piece of memory, with errors for the user.
 
-use crate::asm::{DiagnosticKind, Number};
+use crate::asm::{DiagnosticKind, ExprValue};
 use crate::debug::DebugError;
 use crate::isa::{AccessWidth, Endian, Reg, Register};
 use crate::machine::{Machine, UserStateEdit, ValueLocation};
@@ -18,14 +18,14 @@ pub fn read_location(location: ValueLocation, machine: &Machine) -> Result<u32, 
 /// The edits that store `value` in `location`. A double needs two, one for each word.
 pub fn edits_to_store(
     location: ValueLocation,
-    value: Number,
+    value: ExprValue,
     is_double: bool,
     machine: &Machine,
 ) -> Result<Vec<UserStateEdit>, DebugError> {
     if !is_double {
         let bits = match value {
-            Number::Float(value) => (value as f32).to_bits(),
-            Number::Integer(value) => value as u32,
+            ExprValue::Float(value) => (value as f32).to_bits(),
+            ExprValue::Integer(value) => value as u32,
         };
         return Ok(vec![edit(location, bits, machine)?]);
     }

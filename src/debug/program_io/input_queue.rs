@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::debug::{AwaitedInputKind, DebugError, DebugSession};
 use crate::host::storage;
-use crate::machine::{DialogKind, ExternalEvent, JournalEntry, KeySource, WorldReply};
+use crate::machine::{DialogKind, ExternalEvent, JournalEntry, MappedKeyboardSource, WorldReply};
 use crate::text::{first_line_length, io_reason};
 
 /// A sequence of replies for the program. Whole lines are stored together, as plain text.
@@ -162,7 +162,7 @@ impl QueuedProgramInput {
             (Some(_), None) => session.provide_input(WorldReply::End),
             (None, Some(keys)) => {
                 length = length.min(DebugSession::MAX_QUEUED_KEYS);
-                session.queue_keys(&keys[..length], KeySource::Script);
+                session.queue_keys(&keys[..length], MappedKeyboardSource::Script);
             }
             (None, None) => return false,
         }

@@ -2,7 +2,7 @@
 
 use super::checkpoints::RewindableState;
 use super::timeline::ExecutionTimeline;
-use crate::debug::run_control::stop_conditions::StopConditions;
+use crate::debug::run_control::stop_conditions::PauseCheckObserver;
 use crate::debug::{DebugSession, ValueLocation};
 use crate::isa::{Address, Register};
 use crate::machine::Step;
@@ -34,7 +34,7 @@ impl BackwardSearchCursor {
         &mut self,
         timeline: &mut ExecutionTimeline,
         budget: u64,
-        conditions: &mut StopConditions<'_>,
+        conditions: &mut PauseCheckObserver<'_>,
     ) -> bool {
         timeline.replay_slice(&mut self.copy, self.end, budget, conditions)
     }

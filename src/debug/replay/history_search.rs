@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::backward_search_cursor::BackwardSearchCursor;
 use super::checkpoints::RewindableState;
 use crate::debug::formatting::ShapesByName;
-use crate::debug::run_control::stop_conditions::StopConditions;
+use crate::debug::run_control::stop_conditions::PauseCheckObserver;
 use crate::debug::run_control::{ForwardRunStopPoint, TreeOrHistoryQuery};
 use crate::debug::{
     BreakpointTable, DebugSession, DebuggerEvent, PauseReason, ValueLocation, WatchTrigger,
@@ -120,8 +120,8 @@ impl WriteHistorySearch {
     }
 }
 
-fn pause_at_writes(table: &mut BreakpointTable) -> StopConditions<'_> {
-    StopConditions::forward(table, None, ForwardRunStopPoint::End, Step::NEVER)
+fn pause_at_writes(table: &mut BreakpointTable) -> PauseCheckObserver<'_> {
+    PauseCheckObserver::forward(table, None, ForwardRunStopPoint::End, Step::NEVER)
 }
 
 impl TreeOrHistoryQuery for WriteHistorySearch {

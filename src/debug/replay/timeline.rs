@@ -12,10 +12,10 @@ use super::store_summaries::StoredWordsByInterval;
 use super::world::{DebuggerHostIo, RecordReplayWorld};
 use crate::analysis::AnalysisObserver;
 use crate::debug::DebuggerEvent;
-use crate::debug::run_control::stop_conditions::StopConditions;
-use crate::host::{HostSyscallHandler, TimerTicks};
+use crate::debug::run_control::stop_conditions::PauseCheckObserver;
+use crate::host::{HostSyscallHandler, PendingTimerTicks};
 use crate::limits;
-use crate::machine::{ExternalEvent, Fault, JournalEntry, KeySource, MachineStop, Step};
+use crate::machine::{ExternalEvent, Fault, JournalEntry, MachineStop, MappedKeyboardSource, Step};
 use crate::program::Program;
 use crate::project::RunnableProgram;
 
@@ -30,8 +30,8 @@ pub struct ExecutionTimeline {
     pub final_counts: Option<ExecutionCounts>,
     pub live_io: DebuggerHostIo,
     /// Keys for the memory-mapped console that have not been delivered yet.
-    pub keys: VecDeque<(u8, KeySource)>,
-    pub ticker: TimerTicks,
+    pub keys: VecDeque<(u8, MappedKeyboardSource)>,
+    pub ticker: PendingTimerTicks,
     program: Rc<Program>,
 }
 
@@ -44,7 +44,7 @@ impl ExecutionTimeline {
             final_counts: None,
             live_io: DebuggerHostIo::new(HostSyscallHandler::new(Rc::clone(&build.sandbox))),
             keys: VecDeque::new(),
-            ticker: TimerTicks::default(),
+            ticker: PendingTimerTicks::default(),
             program: Rc::clone(&build.program),
         }
     }
@@ -54,7 +54,7 @@ impl ExecutionTimeline {
         &mut self,
         state: &mut RewindableState,
         limit: Step,
-        conditions: &mut StopConditions<'_>,
+        conditions: &mut PauseCheckObserver<'_>,
     ) -> MachineStop {
         let now = state.step();
         if self.journal.is_present(now, state.cursor) {
@@ -107,7 +107,7 @@ impl ExecutionTimeline {
         &mut self,
         state: &mut RewindableState,
         fault: Fault,
-        conditions: &mut StopConditions<'_>,
+        conditions: &mut PauseCheckObserver<'_>,
     ) {
         let from = state.step();
         state.machine.enter_handler(fault);
@@ -120,7 +120,7 @@ impl ExecutionTimeline {
         state: &mut RewindableState,
         end: Step,
         budget: u64,
-        conditions: &mut StopConditions<'_>,
+        conditions: &mut PauseCheckObserver<'_>,
     ) -> bool {
         if state.step() >= end {
             return false;
@@ -142,7 +142,7 @@ impl ExecutionTimeline {
         &mut self,
         copy: &mut RewindableState,
         end: Step,
-        conditions: &mut StopConditions<'_>,
+        conditions: &mut PauseCheckObserver<'_>,
     ) {
         self.live_io.streams_output = false; // The user has already seen this output.
         while self.replay_slice(copy, end, u64::MAX, conditions) {}
@@ -151,7 +151,7 @@ impl ExecutionTimeline {
     /// Rebuilds the state at a step that is near the session's, or near a recent replay.
     pub fn state_at(&mut self, step: Step) -> RewindableState {
         let mut copy = self.history.before(step).clone();
-        self.replay(&mut copy, step, &mut StopConditions::default());
+        self.replay(&mut copy, step, &mut PauseCheckObserver::default());
         copy
     }
 
@@ -161,7 +161,7 @@ impl ExecutionTimeline {
         while after.since(before.step()) > 1 {
             let middle = before.step().plus(after.since(before.step()) / 2);
             let mut copy = before.clone();
-            self.replay(&mut copy, middle, &mut StopConditions::default());
+            self.replay(&mut copy, middle, &mut PauseCheckObserver::default());
             if copy.console.total() > byte || copy.step() < middle {
                 after = middle;
             } else {
@@ -188,7 +188,7 @@ impl ExecutionTimeline {
     fn apply_next_event(
         &self,
         state: &mut RewindableState,
-        conditions: &mut StopConditions<'_>,
+        conditions: &mut PauseCheckObserver<'_>,
     ) -> bool {
         let step = state.step();
         let Some(event) = self.journal.take_event(&mut state.cursor, step) else {
@@ -206,7 +206,11 @@ impl ExecutionTimeline {
     ///
     /// An edit must be visible as soon as the run arrives at its step. Keys and ticks are
     /// otherwise applied only when the run leaves the step.
-    pub fn apply_edits(&self, state: &mut RewindableState, conditions: &mut StopConditions<'_>) {
+    pub fn apply_edits(
+        &self,
+        state: &mut RewindableState,
+        conditions: &mut PauseCheckObserver<'_>,
+    ) {
         while self.journal.has_edit(state.cursor, state.step()) {
             self.apply_next_event(state, conditions);
         }
@@ -217,7 +221,7 @@ impl ExecutionTimeline {
         &mut self,
         state: &mut RewindableState,
         from: Step,
-        conditions: &mut StopConditions<'_>,
+        conditions: &mut PauseCheckObserver<'_>,
     ) {
         if state.step() == from {
             return;

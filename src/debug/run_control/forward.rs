@@ -1,6 +1,6 @@
 //! Running forwards until a goal, a breakpoint, a mistake or a fault is reached.
 
-use super::stop_conditions::StopConditions;
+use super::stop_conditions::PauseCheckObserver;
 use super::{NextActionAfterSlice, PauseReason};
 use crate::analysis::CallAndTagTracker;
 use crate::debug::{BreakpointTable, DebugSession, DebuggerEvent, FrontEndBehaviour};
@@ -157,7 +157,7 @@ impl ForwardRun {
         let skipped_step = if self.waited_at == Some(now) { now } else { self.start };
         let active_checker = is_checking.then_some(&mut *checker);
         let mut conditions =
-            StopConditions::forward(table, active_checker, self.goal, skipped_step);
+            PauseCheckObserver::forward(table, active_checker, self.goal, skipped_step);
         let stop = timeline.advance(state, now.plus(budget), &mut conditions);
         let hit = conditions.found.map(|(_, pause)| pause);
         if is_checking && hit.is_none() {
@@ -185,7 +185,11 @@ impl ForwardRun {
         if was_shown && let Some(warning) = portability::fault_warning(&session.build, fault) {
             session.events().push(DebuggerEvent::Warning(warning));
         }
-        session.timeline.take_exception(&mut session.state, fault, &mut StopConditions::default());
+        session.timeline.take_exception(
+            &mut session.state,
+            fault,
+            &mut PauseCheckObserver::default(),
+        );
         NextActionAfterSlice::Busy
     }
 }

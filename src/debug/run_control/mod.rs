@@ -226,13 +226,13 @@ impl RunCommandExecutor {
         let outcome = match &mut self.request {
             None => return NextActionAfterSlice::Idle,
             Some(ActiveRunCommand::Forward(run)) => {
-                RunCommandProgress::Progress(run.run_slice(session, table, policy, budget))
+                RunCommandSliceResult::Progress(run.run_slice(session, table, policy, budget))
             }
             Some(ActiveRunCommand::Seek(seek)) => seek.run_slice(session, table, budget),
             Some(ActiveRunCommand::Search(search)) => search.run_slice(session, table, budget),
             Some(ActiveRunCommand::Query(query)) => {
                 let has_more = query.run_slice(session, budget);
-                RunCommandProgress::Progress(if has_more {
+                RunCommandSliceResult::Progress(if has_more {
                     NextActionAfterSlice::Busy
                 } else {
                     NextActionAfterSlice::Idle
@@ -240,8 +240,8 @@ impl RunCommandExecutor {
             }
         };
         let progress = match outcome {
-            RunCommandProgress::Progress(progress) => progress,
-            RunCommandProgress::Next(request) => {
+            RunCommandSliceResult::Progress(progress) => progress,
+            RunCommandSliceResult::Next(request) => {
                 self.request = Some(request);
                 NextActionAfterSlice::Busy
             }
@@ -319,7 +319,7 @@ impl RunCommandExecutor {
 }
 
 /// The result of one slice of an [`ActiveRunCommand`].
-enum RunCommandProgress {
+enum RunCommandSliceResult {
     Progress(NextActionAfterSlice),
     /// The request is finished, and this one follows it.
     Next(ActiveRunCommand),

@@ -4,10 +4,10 @@
 //! checkpoint and the current step, then the interval before that one, and so on. The answer is
 //! the last hit in the first interval that has any. An interval that cannot have one is skipped.
 
-use super::stop_conditions::StopConditions;
+use super::stop_conditions::PauseCheckObserver;
 use super::{
     ActionAfterSeek, ActiveRunCommand, ForwardRunStopPoint, NextActionAfterSlice, PauseReason,
-    RunCommandProgress, SeekToStep,
+    RunCommandSliceResult, SeekToStep,
 };
 use crate::analysis::CallAndTagTracker;
 use crate::debug::replay::backward_search_cursor::{BackwardSearchCursor, CheckpointInterval};
@@ -85,15 +85,15 @@ impl ReverseSearch {
         session: &mut DebugSession,
         table: &mut BreakpointTable,
         budget: u64,
-    ) -> RunCommandProgress {
+    ) -> RunCommandSliceResult {
         use ReverseSearchTarget::{Breakpoints, Execution, Goal, LastWrite, Output};
         if self.replay_slice(session, table, budget)
             || self.last_hit.is_none()
                 && self.intervals.move_back(session, |interval| self.target.may_be_in(interval))
         {
-            return RunCommandProgress::Progress(NextActionAfterSlice::Busy);
+            return RunCommandSliceResult::Progress(NextActionAfterSlice::Busy);
         }
-        let stay = |pause| RunCommandProgress::Progress(NextActionAfterSlice::Paused(pause));
+        let stay = |pause| RunCommandSliceResult::Progress(NextActionAfterSlice::Paused(pause));
         let (step, pause) = match (self.last_hit, &self.target) {
             (Some((step, PauseReason::Watchpoint { .. })), LastWrite { location, .. }) => {
                 (step, PauseReason::LastWrite(*location))
@@ -108,7 +108,7 @@ impl ReverseSearch {
         };
         session.reset_change_baseline();
         let seek = SeekToStep::new(session, step, ActionAfterSeek::Pause(pause));
-        RunCommandProgress::Next(ActiveRunCommand::Seek(seek))
+        RunCommandSliceResult::Next(ActiveRunCommand::Seek(seek))
     }
 
     /// Replays some more of the interval. Returns true if a later hit may still come.
@@ -121,11 +121,11 @@ impl ReverseSearch {
         let Self { intervals, target, last_hit } = self;
         let timeline = &mut session.timeline;
         let mut conditions = match target {
-            ReverseSearchTarget::Breakpoints => StopConditions::backward(table),
+            ReverseSearchTarget::Breakpoints => PauseCheckObserver::backward(table),
             ReverseSearchTarget::LastWrite { location, ignored } => {
-                StopConditions::for_writer((*location).into(), *ignored)
+                PauseCheckObserver::for_writer((*location).into(), *ignored)
             }
-            ReverseSearchTarget::Goal(goal) => StopConditions::for_last_time_at(*goal),
+            ReverseSearchTarget::Goal(goal) => PauseCheckObserver::for_last_time_at(*goal),
             ReverseSearchTarget::Output(byte) => {
                 let before = intervals.copy.step();
                 if intervals.copy.console.total() > *byte {
@@ -150,7 +150,8 @@ impl ReverseSearch {
                         *last_hit = Some((machine.steps(), PauseReason::FoundExecution));
                     }
                 };
-                let conditions = &mut StopConditions::listening(marked.collect(), &mut note_hit);
+                let conditions =
+                    &mut PauseCheckObserver::listening(marked.collect(), &mut note_hit);
                 return intervals.replay_slice(timeline, budget, conditions);
             }
         };

@@ -1,9 +1,9 @@
 //! Going to a recorded step, by replaying from the checkpoint before it.
 
-use super::stop_conditions::StopConditions;
+use super::stop_conditions::PauseCheckObserver;
 use super::{
     ActiveRunCommand, ForwardRun, ForwardRunStopPoint, NextActionAfterSlice, PauseReason,
-    RunCommandProgress,
+    RunCommandSliceResult,
 };
 use crate::debug::replay::checkpoints::RewindableState;
 use crate::debug::{BreakpointTable, DebugSession};
@@ -38,7 +38,7 @@ impl SeekToStep {
         let is_on_the_way = (checkpoint.step()..=target).contains(&session.step());
         let start = if is_on_the_way && !needs_checkpoint { &session.state } else { checkpoint };
         let mut copy = Box::new(start.clone());
-        session.timeline.apply_edits(&mut copy, &mut StopConditions::default());
+        session.timeline.apply_edits(&mut copy, &mut PauseCheckObserver::default());
         Self { start: copy.step(), copy, target, then }
     }
 
@@ -47,19 +47,19 @@ impl SeekToStep {
         session: &mut DebugSession,
         table: &mut BreakpointTable,
         budget: u64,
-    ) -> RunCommandProgress {
-        let conditions = &mut StopConditions::default();
+    ) -> RunCommandSliceResult {
+        let conditions = &mut PauseCheckObserver::default();
         if session.timeline.replay_slice(&mut self.copy, self.target, budget, conditions) {
-            return RunCommandProgress::Progress(NextActionAfterSlice::Busy);
+            return RunCommandSliceResult::Progress(NextActionAfterSlice::Busy);
         }
         std::mem::swap(&mut session.state, &mut self.copy);
         let now = session.step();
         let goal = match self.then {
             ActionAfterSeek::Pause(pause) => {
-                return RunCommandProgress::Progress(NextActionAfterSlice::Paused(pause));
+                return RunCommandSliceResult::Progress(NextActionAfterSlice::Paused(pause));
             }
             ActionAfterSeek::Recounted => {
-                return RunCommandProgress::Progress(NextActionAfterSlice::Idle);
+                return RunCommandSliceResult::Progress(NextActionAfterSlice::Idle);
             }
             ActionAfterSeek::ContinueTo(step) => ForwardRunStopPoint::StepWithoutStopping(step),
             ActionAfterSeek::Retype => {
@@ -68,7 +68,7 @@ impl SeekToStep {
                 ForwardRunStopPoint::Step(now.plus(1))
             }
         };
-        RunCommandProgress::Next(ActiveRunCommand::Forward(ForwardRun::new(goal, now)))
+        RunCommandSliceResult::Next(ActiveRunCommand::Forward(ForwardRun::new(goal, now)))
     }
 
     pub fn cancel(self, session: &mut DebugSession) {

@@ -15,7 +15,7 @@ type InstructionListener<'a> = &'a mut dyn FnMut(&Machine, &CallAndTagTracker);
 
 /// The breakpoints, watchpoints and goal that can pause one slice of a run.
 #[derive(Default)]
-pub struct StopConditions<'a> {
+pub struct PauseCheckObserver<'a> {
     table: Option<&'a mut BreakpointTable>,
     /// The instructions at which there may be a breakpoint or the goal.
     filter: InstructionAddressFilter,
@@ -32,7 +32,7 @@ pub struct StopConditions<'a> {
     pub found: Option<(Step, PauseReason)>,
 }
 
-impl<'a> StopConditions<'a> {
+impl<'a> PauseCheckObserver<'a> {
     pub fn forward(
         table: &'a mut BreakpointTable,
         checker: Option<&'a mut MistakeChecker>,
@@ -150,7 +150,7 @@ fn overlaps(a: WatchTarget, b: WatchTarget) -> bool {
     }
 }
 
-impl ExtraRunObserver for StopConditions<'_> {
+impl ExtraRunObserver for PauseCheckObserver<'_> {
     fn sees_every_instruction(&self) -> bool {
         self.watches.iter().any(|(_, target, _)| *target == WatchTarget::Register(Register::Pc))
     }

@@ -3,7 +3,7 @@
 use super::loop_table::{self, LoopTableCell};
 use super::node::{LoopPassRange, RunTreeNode, RunTreeNodeKind};
 use super::replay::RunTreeReplayState;
-use super::row_text::{self, StateAtCallStart};
+use super::row_text::{self, RunTreeCallEntryState};
 use super::skip_call_or_loop::{LoopPassesSoFar, SkipToSpanEnd, SkippableRunSpan, is_really_jump};
 use crate::debug::accessed_memory::accessed_location;
 use crate::debug::cached_static_analysis::is_source_branch;
@@ -19,12 +19,12 @@ const MAX_ROWS: usize = 200;
 const MAX_OWN_STEPS: u64 = 100_000;
 
 /// A call, a loop or a handler that is being skipped, with what was known when it began.
-struct SkippedCallOrLoop {
+struct RunTreeSkipInProgress {
     skip: SkipToSpanEnd,
     start: Step,
     console_total: u64,
     calls_made: u64,
-    call: Option<StateAtCallStart>,
+    call: Option<RunTreeCallEntryState>,
     text: String,
 }
 
@@ -35,7 +35,7 @@ pub struct TreeBodyReplay {
     start: Step,
     end: Step,
     own_steps: u64,
-    inner: Option<SkippedCallOrLoop>,
+    inner: Option<RunTreeSkipInProgress>,
     pub nodes: Vec<RunTreeNode>,
     /// For a pass, what its stores and its branches did.
     pub cells: Vec<LoopTableCell>,
@@ -115,13 +115,13 @@ impl TreeBodyReplay {
         text: String,
         replay: &RunTreeReplayState<'_>,
     ) {
-        self.inner = Some(SkippedCallOrLoop {
+        self.inner = Some(RunTreeSkipInProgress {
             skip: SkipToSpanEnd::new(part, replay.now(), self.end),
             start: replay.now(),
             console_total: replay.state.console.total(),
             calls_made: replay.state.tracker.calls.calls_made(),
             call: matches!(part, SkippableRunSpan::Call { .. })
-                .then(|| StateAtCallStart::new(replay)),
+                .then(|| RunTreeCallEntryState::new(replay)),
             text,
         });
     }
@@ -186,7 +186,7 @@ impl TreeBodyReplay {
 }
 
 /// The row for a part whose skip has just finished.
-fn finished_node(inner: &SkippedCallOrLoop, replay: &RunTreeReplayState<'_>) -> RunTreeNode {
+fn finished_node(inner: &RunTreeSkipInProgress, replay: &RunTreeReplayState<'_>) -> RunTreeNode {
     let (steps, has_ended) = (inner.start..replay.now(), inner.skip.has_ended);
     let mut node = RunTreeNode::new(RunTreeNodeKind::Call, steps, inner.text.clone());
     if let SkippableRunSpan::Loop(progress) = inner.skip.part {

@@ -52,13 +52,13 @@ pub fn call(
 }
 
 /// What is known at the start of a call that helps to find its results.
-pub struct StateAtCallStart {
+pub struct RunTreeCallEntryState {
     procedure: Address,
     /// For each of the result registers, its value and the instruction that wrote it.
     before: [(u32, Option<Address>); 3],
 }
 
-impl StateAtCallStart {
+impl RunTreeCallEntryState {
     pub fn new(replay: &RunTreeReplayState<'_>) -> Self {
         let before = RESULT_REGISTERS.map(|register| value_and_writer(replay.state, register));
         Self { procedure: replay.pc(), before }

@@ -99,7 +99,7 @@ impl LoopEntryAndRepeatCounts {
 
 /// The state from which the strides of a skip began.
 #[derive(Clone, Copy)]
-struct SkipStartState {
+struct RunTreeSkipStartState {
     part: SkippableRunSpan,
     depth: usize,
     call_number: Option<u64>,
@@ -107,7 +107,7 @@ struct SkipStartState {
     counts: Option<LoopEntryAndRepeatCounts>,
 }
 
-impl SkipStartState {
+impl RunTreeSkipStartState {
     /// The part as it is in a later state, if that state is certainly still inside it.
     fn part_in(
         &self,
@@ -139,8 +139,8 @@ impl SkipStartState {
 }
 
 /// The strides that a skip is taking.
-struct SkipStepSizes {
-    origin: SkipStartState,
+struct RunTreeSkipStepSizes {
+    origin: RunTreeSkipStartState,
     length: u64,
     is_growing: bool,
 }
@@ -152,7 +152,7 @@ pub struct SkipToSpanEnd {
     limit: Step,
     /// A call or a handler within a loop, which is skipped first.
     inner: Option<Box<SkipToSpanEnd>>,
-    strides: Option<SkipStepSizes>,
+    strides: Option<RunTreeSkipStepSizes>,
     next_strides_at: Step,
     pub has_ended: bool,
 }
@@ -224,7 +224,8 @@ impl SkipToSpanEnd {
         };
         let (call_number, is_in_handler) =
             (call_number_at(state, depth), state.machine.in_handler());
-        let origin = SkipStartState { part: self.part, depth, call_number, is_in_handler, counts };
+        let origin =
+            RunTreeSkipStartState { part: self.part, depth, call_number, is_in_handler, counts };
         let is_inside = |state: &RewindableState| origin.part_in(state, replay.code).is_some();
         let later = replay.now().plus(1)..self.limit;
         if let Some(checkpoint) = replay.timeline.history.last_wanted(later, is_inside) {
@@ -232,7 +233,7 @@ impl SkipToSpanEnd {
             *replay.state = checkpoint.clone();
         }
         self.strides =
-            Some(SkipStepSizes { origin, length: 2 * SHORTEST_STRIDE, is_growing: true });
+            Some(RunTreeSkipStepSizes { origin, length: 2 * SHORTEST_STRIDE, is_growing: true });
     }
 
     fn take_stride(&mut self, replay: &mut RunTreeReplayState<'_>) {

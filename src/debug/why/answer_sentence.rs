@@ -1,6 +1,6 @@
 //! The sentence that answers one "why?".
 
-use super::PendingWhyAnswer;
+use super::WhySearchPurpose;
 use crate::analysis::explain::InstructionEffect;
 use crate::debug::{DebugError, Debugger, PauseReason};
 use crate::isa::Op;
@@ -8,20 +8,20 @@ use crate::isa::Op;
 /// The debugger must be at the step where the search has paused.
 pub(super) fn answer_sentence(
     debugger: &Debugger,
-    pending: &PendingWhyAnswer,
+    pending: &WhySearchPurpose,
     pause: PauseReason,
 ) -> Result<String, DebugError> {
     let (session, formatter) = (debugger.loaded()?, debugger.formatter()?);
     let (step, pc) = (session.step(), session.machine().pc());
     let here = session.short_position(pc);
     let (line, has_run) = match (pause, pending) {
-        (PauseReason::LastWrite(location), PendingWhyAnswer::Write { is_counter: true }) => {
+        (PauseReason::LastWrite(location), WhySearchPurpose::Write { is_counter: true }) => {
             return Ok(format!(
                 "{} started from {here}, at step {step}.",
                 formatter.name(location)
             ));
         }
-        (PauseReason::NeverWritten(location), PendingWhyAnswer::Write { is_counter: true }) => {
+        (PauseReason::NeverWritten(location), WhySearchPurpose::Write { is_counter: true }) => {
             return Ok(format!(
                 "No other line has written {} since the start.",
                 formatter.name(location)
@@ -42,7 +42,7 @@ pub(super) fn answer_sentence(
         (PauseReason::SetByUser, _) => {
             return Ok(format!("You set that value yourself, at step {step}."));
         }
-        (_, PendingWhyAnswer::Decision { line, has_run }) => (*line, *has_run),
+        (_, WhySearchPurpose::Decision { line, has_run }) => (*line, *has_run),
         (PauseReason::NotFound, _) => {
             return Ok("That happened before the earliest step that is kept.".into());
         }

@@ -41,7 +41,7 @@ pub enum WhyQuestion {
 }
 
 /// What the search in progress is for.
-enum PendingWhyAnswer {
+enum WhySearchPurpose {
     /// There is no search yet. The debugger is going to the step at which to ask this.
     Question(WhyQuestion),
     /// `is_counter` means that the counter's own increments are passed over.
@@ -65,7 +65,7 @@ pub struct WhyChainAndSearch {
     pub chain: WhyChain,
     /// The latest answer, as a sentence.
     pub answer: String,
-    pending: Option<PendingWhyAnswer>,
+    pending: Option<WhySearchPurpose>,
     asked_at: Step,
     /// How many more steps may be added for this question without asking the user.
     steps_left: usize,
@@ -85,7 +85,7 @@ pub(super) fn ask_at(
     question: WhyQuestion,
 ) -> Result<(), DebugError> {
     debugger.start(DebugRunCommand::Browse(step))?;
-    debugger.why.pending = Some(PendingWhyAnswer::Question(question));
+    debugger.why.pending = Some(WhySearchPurpose::Question(question));
     Ok(())
 }
 
@@ -107,16 +107,16 @@ pub fn ask(debugger: &mut Debugger, question: WhyQuestion) -> Result<(), DebugEr
     match (question, last_print) {
         (_, Some(target)) => {
             debugger.why.steps_left = debugger.why.steps_left.max(2);
-            search(debugger, now, target, PendingWhyAnswer::Print { byte: None })
+            search(debugger, now, target, WhySearchPurpose::Print { byte: None })
         }
         (WhyQuestion::Value(location), _) => {
             debugger.why.steps_left = 1;
             let target = ReverseSearchTarget::LastWrite { location, ignored: None };
-            search(debugger, now, target, PendingWhyAnswer::Write { is_counter: false })
+            search(debugger, now, target, WhySearchPurpose::Write { is_counter: false })
         }
         (WhyQuestion::Output(byte), _) => {
             debugger.why.steps_left = 1;
-            let pending = PendingWhyAnswer::Print { byte: Some(byte) };
+            let pending = WhySearchPurpose::Print { byte: Some(byte) };
             search(debugger, now, ReverseSearchTarget::Output(byte), pending)
         }
         (WhyQuestion::Line(address), _) => ask_about_line(debugger, address),
@@ -152,7 +152,7 @@ fn search(
     debugger: &mut Debugger,
     end: Step,
     target: ReverseSearchTarget,
-    pending: PendingWhyAnswer,
+    pending: WhySearchPurpose,
 ) -> Result<(), DebugError> {
     debugger.run_control.start_search(debugger.load_state.session_mut()?, end, target);
     debugger.why.pending = Some(pending);
@@ -170,11 +170,11 @@ fn ask_about_line(debugger: &mut Debugger, address: Address) -> Result<(), Debug
     let counts = session.execution_counts().ok_or(DebugError::ChangedOwnCode)?;
     if counts.has_run(address) {
         let target = ReverseSearchTarget::Execution { addresses: vec![address], call: None };
-        return search(debugger, now, target, PendingWhyAnswer::LineRun);
+        return search(debugger, now, target, WhySearchPurpose::LineRun);
     }
     let addresses = deciding_branches::that_avoided(&session.code(), &counts, address);
     let target = ReverseSearchTarget::Execution { addresses, call: None };
-    search(debugger, now, target, PendingWhyAnswer::Decision { line: address, has_run: false })
+    search(debugger, now, target, WhySearchPurpose::Decision { line: address, has_run: false })
 }
 
 fn ask_why_next_line_runs(debugger: &mut Debugger) -> Result<(), DebugError> {
@@ -189,11 +189,11 @@ fn follow_lead(debugger: &mut Debugger) -> Result<(), DebugError> {
     let (target, pending) = match lead {
         WhyFollowUpKind::Value { location, ignored } => (
             ReverseSearchTarget::LastWrite { location, ignored },
-            PendingWhyAnswer::Write { is_counter: ignored.is_some() },
+            WhySearchPurpose::Write { is_counter: ignored.is_some() },
         ),
         WhyFollowUpKind::Control { line, call } => {
             let addresses = deciding_branches::of(&debugger.loaded()?.code(), line);
-            let pending = PendingWhyAnswer::Decision { line, has_run: true };
+            let pending = WhySearchPurpose::Decision { line, has_run: true };
             (ReverseSearchTarget::Execution { addresses, call }, pending)
         }
     };
@@ -219,16 +219,16 @@ pub(super) fn take_answer(debugger: &mut Debugger, pause: PauseReason) -> Result
     let Some(pending) = debugger.why.pending.take() else { return Ok(()) };
     let mut answer = answer_sentence(debugger, &pending, pause)?;
     let has_no_choice = match (pending, pause) {
-        (PendingWhyAnswer::Question(question), _) => return ask(debugger, question),
+        (WhySearchPurpose::Question(question), _) => return ask(debugger, question),
         (_, PauseReason::NeverWritten(_) | PauseReason::NotFound | PauseReason::SetByUser) => false,
-        (PendingWhyAnswer::LineRun, _) => return ask_why_next_line_runs(debugger),
+        (WhySearchPurpose::LineRun, _) => return ask_why_next_line_runs(debugger),
         (_, PauseReason::LastWrite(location)) => {
             let has_one_operand = add_step(debugger, Some(location), None)?;
             answer.extend(debugger.why.chain.last_remark().map(|remark| format!(" {remark}")));
             has_one_operand
         }
-        (PendingWhyAnswer::Print { byte }, _) => add_step(debugger, None, byte)?,
-        (PendingWhyAnswer::Write { .. } | PendingWhyAnswer::Decision { .. }, _) => {
+        (WhySearchPurpose::Print { byte }, _) => add_step(debugger, None, byte)?,
+        (WhySearchPurpose::Write { .. } | WhySearchPurpose::Decision { .. }, _) => {
             add_step(debugger, None, None)?;
             false
         }

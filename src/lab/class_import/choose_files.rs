@@ -8,7 +8,7 @@ use crate::lab::TestSuite;
 
 /// The reason why no upload can be chosen.
 #[derive(Debug, thiserror::Error)]
-pub enum FileChoiceError {
+pub enum UploadChoiceError {
     #[error("there is no assembly file")]
     NoSource,
     #[error("no file looks like {wanted}; the student's files are {}", .found.join(", "))]
@@ -71,7 +71,7 @@ pub fn choose<'a>(
     uploads: &'a [UploadedFile],
     wanted: &[PathBuf],
     lab: &TestSuite,
-) -> Result<Vec<(PathBuf, &'a UploadedFile)>, FileChoiceError> {
+) -> Result<Vec<(PathBuf, &'a UploadedFile)>, UploadChoiceError> {
     let stems_of = |path: &Path| possible_stems(&path.to_string_lossy()).swap_remove(0);
     let wanted_stems: Vec<_> = wanted.iter().map(|name| stems_of(name)).collect();
     let course_stems: Vec<_> = lab.course_files.iter().map(|file| stems_of(&file.path)).collect();
@@ -89,7 +89,7 @@ pub fn choose<'a>(
     };
     let sources: Vec<_> = uploads.iter().filter(is_own).collect();
     if sources.is_empty() {
-        return Err(FileChoiceError::NoSource);
+        return Err(UploadChoiceError::NoSource);
     } else if wanted.is_empty() {
         return whole_folder(&sources);
     }
@@ -101,11 +101,11 @@ pub fn choose<'a>(
         }
         let wanted = name.display().to_string();
         match found[..] {
-            [] => Err(FileChoiceError::Missing { wanted, found: paths(&sources) }),
+            [] => Err(UploadChoiceError::Missing { wanted, found: paths(&sources) }),
             [first, ..] if found.iter().all(|file| file.bytes == first.bytes) => {
                 Ok((name.clone(), first))
             }
-            _ => Err(FileChoiceError::Ambiguous { wanted, found: paths(&found) }),
+            _ => Err(UploadChoiceError::Ambiguous { wanted, found: paths(&found) }),
         }
     };
     wanted.iter().zip(&wanted_stems).map(choose_one).collect()
@@ -114,7 +114,7 @@ pub fn choose<'a>(
 /// A lab that names no files takes all the sources, which must be in one folder and not be copies.
 fn whole_folder<'a>(
     sources: &[&'a UploadedFile],
-) -> Result<Vec<(PathBuf, &'a UploadedFile)>, FileChoiceError> {
+) -> Result<Vec<(PathBuf, &'a UploadedFile)>, UploadChoiceError> {
     let path = |file: &'a UploadedFile| Path::new(&file.path);
     let linked: Vec<_> =
         sources.iter().copied().filter(|file| !has_extension(path(file), &["inc"])).collect();
@@ -124,9 +124,9 @@ fn whole_folder<'a>(
             .iter()
             .any(|other| other.path != file.path && stems.contains(&possible_stems(&other.path)[0]))
     };
-    let first = linked.first().ok_or(FileChoiceError::NoSource)?;
+    let first = linked.first().ok_or(UploadChoiceError::NoSource)?;
     if linked.iter().any(|file| path(file).parent() != path(first).parent() || is_copy(file)) {
-        return Err(FileChoiceError::Ambiguous {
+        return Err(UploadChoiceError::Ambiguous {
             wanted: "the program".into(),
             found: paths(&linked),
         });

@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-pub use self::choose_files::FileChoiceError;
+pub use self::choose_files::UploadChoiceError;
 
 use self::archive::{ClassExport, UnpackError, UnpackLimitsLeft, UploadedFile};
 use self::layouts::{StudentIdentity, gradescope_names, owners};
@@ -37,11 +37,11 @@ pub struct ExportedStudent {
 
 /// The reason why a student's files cannot be marked.
 #[derive(Debug, thiserror::Error)]
-pub enum ExportedFilesError<'a> {
+pub enum UnmarkableFilesError<'a> {
     #[error("{0}")]
     Unpack(&'a UnpackError),
     #[error(transparent)]
-    Choice(#[from] FileChoiceError),
+    Choice(#[from] UploadChoiceError),
     #[error("cannot write to a temporary folder: {}", crate::text::io_reason(.0))]
     Write(#[from] io::Error),
 }
@@ -99,8 +99,8 @@ impl ExportedStudent {
         folder: &Path,
         wanted: &[PathBuf],
         lab: &TestSuite,
-    ) -> Result<Vec<(PathBuf, String)>, ExportedFilesError<'_>> {
-        let uploads = self.uploads.as_ref().map_err(ExportedFilesError::Unpack)?;
+    ) -> Result<Vec<(PathBuf, String)>, UnmarkableFilesError<'_>> {
+        let uploads = self.uploads.as_ref().map_err(UnmarkableFilesError::Unpack)?;
         let chosen = choose_files::choose(uploads, wanted, lab)?;
         let write = |name: &Path, file: &UploadedFile| {
             let path = folder.join(name);

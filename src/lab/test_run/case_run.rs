@@ -8,10 +8,10 @@ use super::failure::{TestFailure, explain_finding};
 use super::machine_setup::TestMachineEditor;
 use super::prepared_machine::PreparedTestMachine;
 use super::rules::{InstructionCoverage, RuleCheckingObserver, TestRuleMonitor};
-use super::test_world::{TestLimit, TestWorld};
+use super::test_world::{ExceededTestLimit, TestWorld};
 use crate::analysis::explain::{MachineExplainer, ProblemReport};
 use crate::analysis::{
-    Check, ExtraRunObserver, FindingSeverity, ForwardRunAnalyses, MistakeChecker, PerformanceModels,
+    BatchRunAnalyses, Check, ExtraRunObserver, FindingSeverity, MistakeChecker, PerformanceModels,
 };
 use crate::isa::Address;
 use crate::lab::LabTest;
@@ -52,7 +52,7 @@ pub struct FinishedCaseRun {
 
 /// The reason why a run is ended before the program ends.
 enum TestCaseAbortReason {
-    Limit(TestLimit),
+    Limit(ExceededTestLimit),
     /// One of its steps has failed, and the later ones would depend on it.
     FailedStep,
 }
@@ -64,7 +64,7 @@ struct CaseRunDriver<'a> {
     fixture: &'a PreparedTestMachine,
     purpose: TestCaseRunPurpose,
     deadline: Instant,
-    analyses: ForwardRunAnalyses,
+    analyses: BatchRunAnalyses,
     monitor: TestRuleMonitor<'a>,
     world: TestWorld<'a>,
     /// The index of the test's current step, and the machine as that step began.
@@ -97,7 +97,7 @@ pub fn run_case(
         fixture,
         purpose,
         deadline: Instant::now() + rules.timeout,
-        analyses: ForwardRunAnalyses::new(tracker.clone(), checker, models),
+        analyses: BatchRunAnalyses::new(tracker.clone(), checker, models),
         monitor: TestRuleMonitor::new(fixture, rules, coverage, is_recorded),
         world: TestWorld::new(case, rules, build.options.machine.quota(), is_recorded),
         step: (0, start.clone()),
@@ -116,14 +116,14 @@ pub fn run_case(
 
 impl CaseRunDriver<'_> {
     fn finish(mut self, machine: &Machine, end: RunEnd<TestCaseAbortReason>) -> FinishedCaseRun {
-        let exceeded = |limit: TestLimit| ProblemReport {
+        let exceeded = |limit: ExceededTestLimit| ProblemReport {
             at: machine.user_pc(),
             ..ProblemReport::new(limit.to_string())
         };
         match end {
             RunEnd::Program(ending) => self.check_step(machine, Some(ending)),
             RunEnd::StepLimit => {
-                self.fail(machine, exceeded(TestLimit::Steps(self.test.rules.max_steps)))
+                self.fail(machine, exceeded(ExceededTestLimit::Steps(self.test.rules.max_steps)))
             }
             RunEnd::Aborted(TestCaseAbortReason::Limit(limit)) => {
                 self.fail(machine, exceeded(limit))
@@ -313,6 +313,6 @@ impl BatchRunDriver for CaseRunDriver<'_> {
             self.world.record_event(now, ExternalEvent::Tick);
         }
         (Instant::now() > self.deadline)
-            .then_some(TestCaseAbortReason::Limit(TestLimit::Time(rules.timeout)))
+            .then_some(TestCaseAbortReason::Limit(ExceededTestLimit::Time(rules.timeout)))
     }
 }

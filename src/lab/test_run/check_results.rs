@@ -12,8 +12,8 @@ use crate::analysis::explain::ProblemReport;
 use crate::isa::{RegSet, Register};
 use crate::lab::LabTest;
 use crate::lab::tests_file::{
-    AllowableViolation, ExpectedPicture, ExpectedText, SetOrExpectEntry, TestCase, TestEntryTarget,
-    TestStep,
+    AllowableViolation, ExpectedPicture, ExpectedText, SetOrExpectEntry, SetOrExpectTarget,
+    TestCase, TestStep,
 };
 use crate::machine::{Machine, ProgramEnding, Step};
 
@@ -145,7 +145,7 @@ impl TestResultChecker<'_> {
     /// Fails the test for each callee-saved register that has changed, unless it is a result.
     fn unrestored(&self) -> impl Iterator<Item = TestFailure> {
         let is_result = |reg| {
-            let target = TestEntryTarget::Register(Register::Cpu(reg));
+            let target = SetOrExpectTarget::Register(Register::Cpu(reg));
             let is_compared = |name: &String| {
                 Register::parse(name.trim_start_matches('$')) == Some(Register::Cpu(reg))
             };

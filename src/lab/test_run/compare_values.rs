@@ -5,7 +5,7 @@ use super::diff::{self, LEGEND};
 use super::typed_location::{TestSetupError, TestValueLocation, TypedTestDataLocation};
 use crate::analysis::shadow::{ShadowState, ValueTag};
 use crate::isa::{Address, Register};
-use crate::lab::tests_file::{SetOrExpectEntry, TestEntryTarget, TestRules, TestStep, TestValue};
+use crate::lab::tests_file::{SetOrExpectEntry, SetOrExpectTarget, TestRules, TestStep, TestValue};
 use crate::machine::{GarbageFillPage, Machine};
 use crate::program::{DeclaredDataKind, ScalarFormat, sign_extend};
 
@@ -102,11 +102,11 @@ impl TestValueComparer<'_> {
         Ok(Some(ValueMismatch { title, details, location: wrong.slot.location }))
     }
 
-    fn name(&self, target: &TestEntryTarget) -> String {
+    fn name(&self, target: &SetOrExpectTarget) -> String {
         match (target, target.pointer(self.end.program())) {
             (_, Some(register)) => format!("what {register} points to"),
-            (TestEntryTarget::Register(register), _) => register.to_string(),
-            (TestEntryTarget::Memory(text), _) => format!("`{text}`"),
+            (SetOrExpectTarget::Register(register), _) => register.to_string(),
+            (SetOrExpectTarget::Memory(text), _) => format!("`{text}`"),
         }
     }
 
@@ -117,7 +117,7 @@ impl TestValueComparer<'_> {
     ) -> impl Iterator<Item = Result<ExpectedAndActual, TestSetupError>> {
         first.onwards().zip(entry.data.values()).map(|(slot, value)| {
             let actual = match (slot.read(self.end), slot.location, &entry.target) {
-                (None, TestValueLocation::Memory(address), TestEntryTarget::Memory(text)) => {
+                (None, TestValueLocation::Memory(address), SetOrExpectTarget::Memory(text)) => {
                     return Err(TestSetupError::NoMemory(text.clone(), address));
                 }
                 (actual, ..) => actual.unwrap_or_default(),
@@ -138,7 +138,7 @@ impl TestValueComparer<'_> {
 
     fn was_never_set(&self, register: Register) -> bool {
         let is_given =
-            |entry: &SetOrExpectEntry| entry.target == TestEntryTarget::Register(register);
+            |entry: &SetOrExpectEntry| entry.target == SetOrExpectTarget::Register(register);
         self.values.writer(register).is_none() && !self.step.set.iter().any(is_given)
     }
 

@@ -9,7 +9,7 @@ use crate::analysis::shadow::ValueTag;
 use crate::isa::{AccessWidth, Address, Register};
 use crate::lab::LabTest;
 use crate::lab::tests_file::{
-    ExpectedPicture, ExpectedText, SetOrExpectEntry, TestCase, TestEntryTarget, TestValue,
+    ExpectedPicture, ExpectedText, SetOrExpectEntry, SetOrExpectTarget, TestCase, TestValue,
     TestValueList,
 };
 use crate::machine::GarbageFillPage;
@@ -95,8 +95,10 @@ impl ReferenceValueReader<'_> {
         for (mut offset, like) in parts {
             for data in self.memory(address.plus(offset), &like) {
                 let bytes = data.count() as u32 * data.kind.element_bytes();
-                entries
-                    .push(SetOrExpectEntry { target: TestEntryTarget::after(name, offset), data });
+                entries.push(SetOrExpectEntry {
+                    target: SetOrExpectTarget::after(name, offset),
+                    data,
+                });
                 offset += bytes;
             }
         }
@@ -113,7 +115,7 @@ impl ReferenceValueReader<'_> {
         let slot = TypedTestDataLocation { location: TestValueLocation::Register(register), kind };
         let kind = if slot.is_float() { kind } else { DeclaredDataKind::Unknown };
         let data = TestValueList::list(kind, vec![self.value(slot)]);
-        SetOrExpectEntry { target: TestEntryTarget::Register(register), data }
+        SetOrExpectEntry { target: SetOrExpectTarget::Register(register), data }
     }
 
     /// The data at `start`, which has the type and the size of `like`, in one or two parts.
@@ -205,8 +207,8 @@ impl ReferenceValueReader<'_> {
             }
             _ => None,
         };
-        match label.map(|(name, start)| TestEntryTarget::after(name, address.since(start))) {
-            Some(TestEntryTarget::Memory(expression)) => TestValue::Expression(expression),
+        match label.map(|(name, start)| SetOrExpectTarget::after(name, address.since(start))) {
+            Some(SetOrExpectTarget::Memory(expression)) => TestValue::Expression(expression),
             _ => TestValue::Integer(sign_extend(bits, slot.kind.element_bytes())),
         }
     }

@@ -7,7 +7,7 @@ use crate::isa::{Address, FReg, Reg, RegSet, Register};
 use crate::lab::LabTest;
 use crate::lab::test_run::rules::StudentOrCourseCode;
 use crate::lab::tests_file::{
-    SeededRandomGenerator, SetOrExpectEntry, TestEntryTarget, TestStep, TestValue, TestValueList,
+    SeededRandomGenerator, SetOrExpectEntry, SetOrExpectTarget, TestStep, TestValue, TestValueList,
 };
 use crate::machine::{ExternalEvent, GarbageFillPage, Machine, MemoryRange, UserStateEdit};
 use crate::program::DeclaredDataKind;
@@ -116,7 +116,7 @@ impl<'a> TestMachineEditor<'a> {
         let top = self.machine.initial_stack_pointer().minus(4 * words.len() as u32);
         self.edit(UserStateEdit::Register(Register::Cpu(Reg::Sp), top.0 & !7), ValueTag::Stack);
         for (offset, value) in (0..).step_by(4).zip(words) {
-            let target = TestEntryTarget::Memory(format!("$sp + {offset}"));
+            let target = SetOrExpectTarget::Memory(format!("$sp + {offset}"));
             self.store(&SetOrExpectEntry { target, data: TestValueList::single(value.clone()) })?;
         }
         Ok(())
@@ -133,7 +133,7 @@ impl<'a> TestMachineEditor<'a> {
     pub fn store(&mut self, entry: &SetOrExpectEntry) -> Result<(), TestSetupError> {
         let SetOrExpectEntry { target, data } = entry;
         let first = TypedTestDataLocation::first_of(target, data, self.machine)?;
-        if let (TestEntryTarget::Memory(name), TestValueLocation::Memory(address)) =
+        if let (SetOrExpectTarget::Memory(name), TestValueLocation::Memory(address)) =
             (target, first.location)
         {
             let needed = data.count() as u32 * first.kind.element_bytes();

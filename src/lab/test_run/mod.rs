@@ -33,7 +33,7 @@ use crate::text::count;
 
 /// A recording of a test's run, which the debugger can replay.
 #[derive(Clone)]
-pub struct TestRecording {
+pub struct ReplayableTestRun {
     pub build: RunnableProgram,
     pub machine: Machine,
     pub tracker: CallAndTagTracker,
@@ -42,7 +42,7 @@ pub struct TestRecording {
     pub failure: Option<TestFailure>,
 }
 
-impl TestRecording {
+impl ReplayableTestRun {
     /// The events that the test itself has made, each with its step.
     pub fn edits_and_ticks(&self) -> impl Iterator<Item = (Step, ExternalEvent)> {
         self.events.iter().filter_map(|(step, input)| match input {

@@ -7,7 +7,7 @@ use crate::analysis::{CallAndTagTracker, ResolvedBitmapSettings};
 use crate::isa::{AccessWidth, Address};
 use crate::lab::LabTest;
 use crate::lab::tests_file::{
-    SetOrExpectEntry, TestBitmap, TestCase, TestEntryTarget, WritableMemory,
+    SetOrExpectEntry, SetOrExpectTarget, TestBitmap, TestCase, TestWritableRange,
 };
 use crate::machine::{Machine, MemoryRange, NullWorld};
 use crate::program::DeclaredDataKind;
@@ -71,7 +71,7 @@ impl PreparedTestMachine {
                     && data.fields().is_none()
                     && garbage.memory.is_none();
             if !is_zero_already {
-                let target = TestEntryTarget::Memory(name.clone());
+                let target = SetOrExpectTarget::Memory(name.clone());
                 editor.store(&SetOrExpectEntry { target, data: data.clone() })?;
             }
         }
@@ -104,7 +104,7 @@ fn bitmap_memory(bitmap: &TestBitmap, machine: &Machine) -> Result<MemoryRange, 
 }
 
 fn writable_memory(
-    memory: &WritableMemory,
+    memory: &TestWritableRange,
     machine: &Machine,
 ) -> Result<MemoryRange, TestSetupError> {
     let start = address_of(&memory.start, machine)?;

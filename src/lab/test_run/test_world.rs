@@ -15,7 +15,7 @@ use crate::text::count;
 
 /// A limit of a test that the program has exceeded.
 #[derive(Debug, thiserror::Error)]
-pub enum TestLimit {
+pub enum ExceededTestLimit {
     #[error("it had not finished after {}", count(*.0, "step"))]
     Steps(u64),
     #[error("it had not finished after {0:?}")]
@@ -93,11 +93,11 @@ impl<'a> TestWorld<'a> {
         &self.output
     }
 
-    pub fn exceeded_limit(&self) -> Option<TestLimit> {
+    pub fn exceeded_limit(&self) -> Option<ExceededTestLimit> {
         if self.printed > self.max_printed {
-            return Some(TestLimit::Output(self.max_printed));
+            return Some(ExceededTestLimit::Output(self.max_printed));
         }
-        self.has_overused_files().then_some(TestLimit::FileBytes(self.quota.bytes))
+        self.has_overused_files().then_some(ExceededTestLimit::FileBytes(self.quota.bytes))
     }
 
     /// Reading counts too, because a recorded run keeps all that it has read.

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use crate::asm::{DiagnosticKind, ExprScope, Number, Span, parse_debugger_expression};
+use crate::asm::{DiagnosticKind, ExprScope, ExprValue, Span, parse_debugger_expression};
 use crate::isa::{AccessWidth, Address, Endian, Register};
-use crate::lab::tests_file::{SetOrExpectEntry, TestEntryTarget, TestValue, TestValueList, fits};
+use crate::lab::tests_file::{SetOrExpectEntry, SetOrExpectTarget, TestValue, TestValueList, fits};
 use crate::machine::{GarbageFillPage, Machine, MemoryRange, UserStateEdit};
 use crate::program::DeclaredDataKind;
 use crate::text;
@@ -47,27 +47,27 @@ struct TestExpressionScope<'a>(&'a Machine);
 impl ExprScope for TestExpressionScope<'_> {
     type Error = TestSetupError;
 
-    fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, TestSetupError> {
+    fn name(&self, name: &Rc<str>, _: Span) -> Result<ExprValue, TestSetupError> {
         let program = self.0.program();
         let named = program.symbols.iter().filter(|symbol| symbol.name == *name);
         let label = named.min_by_key(|symbol| (symbol.location.is_some(), !symbol.global));
         let value = (label.map(|symbol| symbol.address.0))
             .or_else(|| program.constants.get(&**name).copied())
             .or_else(|| Register::parse(name).map(|register| self.0.register(register)));
-        value.map(Number::word).ok_or_else(|| TestSetupError::no_label(name, self.0))
+        value.map(ExprValue::word).ok_or_else(|| TestSetupError::no_label(name, self.0))
     }
 
-    fn register(&self, register: Register) -> Result<Number, TestSetupError> {
-        Ok(Number::word(self.0.register(register)))
+    fn register(&self, register: Register) -> Result<ExprValue, TestSetupError> {
+        Ok(ExprValue::word(self.0.register(register)))
     }
 
-    fn memory(&self, address: Address, width: AccessWidth) -> Result<Number, TestSetupError> {
+    fn memory(&self, address: Address, width: AccessWidth) -> Result<ExprValue, TestSetupError> {
         let missing = || TestSetupError::NoMemory("the address in brackets".into(), address);
-        self.0.peek(address, width).map(Number::word).ok_or_else(missing)
+        self.0.peek(address, width).map(ExprValue::word).ok_or_else(missing)
     }
 }
 
-fn evaluate(expression: &str, machine: &Machine) -> Result<Number, TestSetupError> {
+fn evaluate(expression: &str, machine: &Machine) -> Result<ExprValue, TestSetupError> {
     parse_debugger_expression(expression)?.evaluate(&TestExpressionScope(machine))
 }
 
@@ -99,17 +99,17 @@ pub enum TestValueLocation {
 impl TypedTestDataLocation {
     /// The location of the first element of `data`, when it is stored in `target`.
     pub fn first_of(
-        target: &TestEntryTarget,
+        target: &SetOrExpectTarget,
         data: &TestValueList,
         machine: &Machine,
     ) -> Result<Self, TestSetupError> {
         let (location, declared) = match target {
-            TestEntryTarget::Register(register) => {
+            SetOrExpectTarget::Register(register) => {
                 let is_float = matches!(register, Register::Fpu(_));
                 let kind = if is_float { DeclaredDataKind::Float } else { DeclaredDataKind::Word };
                 (TestValueLocation::Register(*register), kind)
             }
-            TestEntryTarget::Memory(text) => {
+            SetOrExpectTarget::Memory(text) => {
                 let address = address_of(text, machine)?;
                 let symbol = machine.program().symbols.containing(address);
                 let kind = symbol.map_or(DeclaredDataKind::Word, |symbol| symbol.data);
@@ -164,8 +164,8 @@ impl TypedTestDataLocation {
         garbage: Option<&GarbageFillPage>,
     ) -> Result<u64, TestSetupError> {
         match (value, self.location, garbage) {
-            (TestValue::Integer(value), ..) => self.encode(Number::Integer(*value)),
-            (TestValue::Float(value), ..) => self.encode(Number::Float(*value)),
+            (TestValue::Integer(value), ..) => self.encode(ExprValue::Integer(*value)),
+            (TestValue::Float(value), ..) => self.encode(ExprValue::Float(*value)),
             (TestValue::Expression(text), ..) => self.encode(evaluate(text, machine)?),
             (TestValue::Unset, TestValueLocation::Memory(address), Some(garbage)) => {
                 Ok(garbage.byte_at(address).into())
@@ -175,7 +175,7 @@ impl TypedTestDataLocation {
     }
 
     /// Converts a number to the bits of this location's type.
-    fn encode(self, number: Number) -> Result<u64, TestSetupError> {
+    fn encode(self, number: ExprValue) -> Result<u64, TestSetupError> {
         Ok(match self.kind {
             DeclaredDataKind::Float => (number.float() as f32).to_bits().into(),
             DeclaredDataKind::Double => number.float().to_bits(),

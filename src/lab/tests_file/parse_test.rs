@@ -6,7 +6,7 @@ use super::parse::{LAB_KEYS, is_machine_option};
 use super::toml_node::{Result, TomlNode};
 use super::{
     ExpectedPicture, ExpectedText, LabTest, RandomTestSpec, RequiredCall, SetOrExpectEntry,
-    TestCase, TestEntryTarget, TestRules, TestStep, TestValue, TestValueList, texts,
+    SetOrExpectTarget, TestCase, TestRules, TestStep, TestValue, TestValueList, texts,
 };
 use crate::isa::{Reg, Register};
 use crate::program::DeclaredDataKind;
@@ -230,7 +230,7 @@ fn new_data(entry: TomlNode<'_>) -> Result<(String, TestValueList)> {
 fn given_value(entry: TomlNode<'_>) -> Result<SetOrExpectEntry> {
     let given = SetOrExpectEntry::read(entry)?;
     match given.target {
-        TestEntryTarget::Register(register @ Register::Cpu(Reg::Sp | Reg::Ra)) => {
+        SetOrExpectTarget::Register(register @ Register::Cpu(Reg::Sp | Reg::Ra)) => {
             Err(entry.error(format!("{register} cannot be set; `stack` puts words on the stack")))
         }
         _ => Ok(given),

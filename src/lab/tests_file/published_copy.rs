@@ -9,8 +9,8 @@ use super::parse_test::CASE_KEYS;
 use super::texts::is_plain_text;
 use super::toml_node::{Result, TestsTomlError, TomlNode, toml_key, toml_string};
 use super::{
-    ExpectedPicture, ExpectedText, LabTest, SetOrExpectEntry, TestCase, TestEntryTarget, TestStep,
-    TestSuite, TestValue,
+    ExpectedPicture, ExpectedText, LabTest, SetOrExpectEntry, SetOrExpectTarget, TestCase,
+    TestStep, TestSuite, TestValue,
 };
 
 /// The text of a lab's `tests.toml` for students, and the files that it needs.
@@ -149,10 +149,10 @@ fn case_entries(case: &TestCase, width: usize) -> Vec<String> {
 
 fn step_entries(step: &TestStep) -> Vec<String> {
     let value = |entry: &SetOrExpectEntry| match &entry.target {
-        TestEntryTarget::Register(register) => {
+        SetOrExpectTarget::Register(register) => {
             pair(register.to_string().trim_start_matches('$'), entry.data.to_toml(true))
         }
-        TestEntryTarget::Memory(name) => pair(name, entry.data.to_toml(false)),
+        SetOrExpectTarget::Memory(name) => pair(name, entry.data.to_toml(false)),
     };
     let mut entries =
         Vec::from_iter(step.call.iter().map(|label| pair("call", toml_string(label))));

@@ -23,7 +23,7 @@ pub struct TestRules {
     /// The mnemonics of the only instructions that the student may use, if the lab lists them.
     pub only: Option<Vec<String>>,
     /// Memory that the student's code may write, although it was not passed to it.
-    pub writable: Vec<WritableMemory>,
+    pub writable: Vec<TestWritableRange>,
     /// The words from `$sp` upwards that belong to a procedure which the course's code calls.
     pub stack_arguments: u32,
     pub bitmap: Option<TestBitmap>,
@@ -59,7 +59,7 @@ pub enum OutputComparisonMode {
 
 /// One entry of `writable`.
 #[derive(Clone, Debug)]
-pub struct WritableMemory {
+pub struct TestWritableRange {
     /// An expression for its address.
     pub start: String,
     /// Without a size, it is the variable that starts there.
@@ -183,9 +183,9 @@ fn violation(item: TomlNode<'_>) -> Result<AllowableViolation> {
 }
 
 /// Reads a label, or `{ at = "$gp", bytes = 4096 }`.
-fn writable_memory(item: TomlNode<'_>) -> Result<WritableMemory> {
+fn writable_memory(item: TomlNode<'_>) -> Result<TestWritableRange> {
     if !item.is_table() {
-        return Ok(WritableMemory { start: item.expression()?, bytes: None });
+        return Ok(TestWritableRange { start: item.expression()?, bytes: None });
     }
     let (mut start, mut bytes) = (None, None);
     for entry in item.entries()? {
@@ -196,7 +196,7 @@ fn writable_memory(item: TomlNode<'_>) -> Result<WritableMemory> {
         }
     }
     let start = start.ok_or_else(|| item.must_be("a label, or a table with `at` and `bytes`"))?;
-    Ok(WritableMemory { start, bytes })
+    Ok(TestWritableRange { start, bytes })
 }
 
 fn mnemonic(item: TomlNode<'_>) -> Result<String> {

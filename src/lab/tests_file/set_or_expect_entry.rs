@@ -9,7 +9,7 @@ use crate::program::{DeclaredDataKind, Program};
 
 /// The register or memory that a test sets or checks, as `tests.toml` names it.
 #[derive(Clone, Debug, PartialEq)]
-pub enum TestEntryTarget {
+pub enum SetOrExpectTarget {
     Register(Register),
     /// Memory, from the address that this expression gives.
     Memory(String),
@@ -18,11 +18,11 @@ pub enum TestEntryTarget {
 /// One entry of `set` or `expect`: a target and its value.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SetOrExpectEntry {
-    pub target: TestEntryTarget,
+    pub target: SetOrExpectTarget,
     pub data: TestValueList,
 }
 
-impl TestEntryTarget {
+impl SetOrExpectTarget {
     /// The register, if this target is the memory that a register points to.
     pub fn pointer(&self, program: &Program) -> Option<Register> {
         let Self::Memory(text) = self else { return None };
@@ -64,20 +64,20 @@ impl SetOrExpectEntry {
             _ => None,
         };
         let target = match target {
-            Some(register) => TestEntryTarget::Register(register),
-            None => TestEntryTarget::Memory(node.key_as_expression()?),
+            Some(register) => SetOrExpectTarget::Register(register),
+            None => SetOrExpectTarget::Memory(node.key_as_expression()?),
         };
         Ok(Self { target, data })
     }
 
     /// One entry for each field of a record. Any other entry is its own only field.
     pub fn fields(&self) -> Vec<Self> {
-        let (TestEntryTarget::Memory(start), Some(fields)) = (&self.target, self.data.fields())
+        let (SetOrExpectTarget::Memory(start), Some(fields)) = (&self.target, self.data.fields())
         else {
             return vec![self.clone()];
         };
         let entry = |(offset, data): &(u32, TestValueList)| Self {
-            target: TestEntryTarget::after(start, *offset),
+            target: SetOrExpectTarget::after(start, *offset),
             data: data.clone(),
         };
         fields.iter().map(entry).collect()
@@ -87,8 +87,8 @@ impl SetOrExpectEntry {
 impl fmt::Display for SetOrExpectEntry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.target {
-            TestEntryTarget::Register(register) => write!(f, "{register} = {}", self.data),
-            TestEntryTarget::Memory(name) => write!(f, "{name} = {}", self.data),
+            SetOrExpectTarget::Register(register) => write!(f, "{register} = {}", self.data),
+            SetOrExpectTarget::Memory(name) => write!(f, "{name} = {}", self.data),
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use super::values::quoted;
 use super::{
-    ExpectedPicture, ExpectedText, RandomCaseChoices, SetOrExpectEntry, TestEntryTarget, TestValue,
-    TestValueList,
+    ExpectedPicture, ExpectedText, RandomCaseChoices, SetOrExpectEntry, SetOrExpectTarget,
+    TestValue, TestValueList,
 };
 
 /// One run of a test, on a new machine.
@@ -101,8 +101,8 @@ impl TestStep {
         let (mut passed, mut variables) = (Vec::new(), Vec::new());
         for entry in &self.set {
             match entry.target {
-                TestEntryTarget::Register(_) => passed.push(entry.to_string()),
-                TestEntryTarget::Memory(_) => variables.push(entry.to_string()),
+                SetOrExpectTarget::Register(_) => passed.push(entry.to_string()),
+                SetOrExpectTarget::Memory(_) => variables.push(entry.to_string()),
             }
         }
         let stack = (0..).step_by(4).zip(&self.stack);

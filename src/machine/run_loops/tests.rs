@@ -6,7 +6,7 @@ use crate::analysis::explain::MachineExplainer;
 use crate::analysis::{AnalysisObserver, CallAndTagTracker, ExtraRunObserver, PerformanceModels};
 use crate::isa::TABLE;
 use crate::machine::{
-    ExternalEvent, KeySource, Machine, MachineObserver, MachineStop, NullWorld, Step,
+    ExternalEvent, Machine, MachineObserver, MachineStop, MappedKeyboardSource, NullWorld, Step,
 };
 use crate::testing::{build, register, seeded};
 
@@ -15,7 +15,7 @@ use crate::testing::{build, register, seeded};
 fn run_to(machine: &mut Machine, last: Step, slice: u64, observer: &mut impl MachineObserver) {
     let mut keys = b"shout. 12 ab".iter().cycle();
     while machine.steps() < last {
-        if machine.accepts_key(KeySource::Script) {
+        if machine.accepts_key(MappedKeyboardSource::Script) {
             machine.apply(ExternalEvent::Key(*keys.next().unwrap()));
         }
         match machine.run(slice.min(last.since(machine.steps())), observer, &mut NullWorld) {

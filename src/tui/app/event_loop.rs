@@ -72,10 +72,10 @@ fn event_loop(app: &mut ScreenApp, terminal: &mut Terminal) -> io::Result<Option
             let is_stop_signal = matches!(event, TerminalEvent::Suspend);
             let request = match event {
                 TerminalEvent::Input(input) => app.handle_event(input, Instant::now()),
-                TerminalEvent::DetectedPaste(paste) if app.is_editing() || paste.is_long() => {
+                TerminalEvent::PossiblePasteText(paste) if app.is_editing() || paste.is_long() => {
                     app.handle_event(paste.into_paste(), Instant::now())
                 }
-                TerminalEvent::DetectedPaste(paste) => {
+                TerminalEvent::PossiblePasteText(paste) => {
                     terminal.replay_as_keys(&paste);
                     continue;
                 }

@@ -3,7 +3,7 @@
 use ratatui::layout::{Margin, Position, Rect};
 
 use super::input::{InputMode, InputModeStack, ProgramInputField, game_keys, key_hints};
-use super::layout::{MIN_SCREEN_SIZE, PaneLayout, PaneOrReport, ScreenAreas};
+use super::layout::{MIN_SCREEN_SIZE, PaneLayout, ScreenAreaContent, ScreenAreas};
 use super::navigation::{PaneManager, panes_with_changes};
 use crate::debug::{AwaitedInputKind, Debugger};
 use crate::tui::draw_context::{DrawContext, ScreenAndRunStatus};
@@ -165,7 +165,7 @@ impl ScreenRenderer<'_> {
             format!("{}{}", pane.name(), if changed.contains(pane) { "*" } else { "" })
         };
         for &(slot, area) in &layout.slots {
-            let PaneOrReport::Pane(pane) = slot else {
+            let ScreenAreaContent::Pane(pane) = slot else {
                 if let Some(report) = self.pane_manager.report() {
                     report.draw(canvas.at(area));
                 }

@@ -8,7 +8,7 @@ use crate::debug::{DebugCommand, Debugger};
 use crate::tui::action::{Popup, SettingsForm, UiAction, UiInputEvent};
 use crate::tui::keymap::{KeyCommand, KeyContext};
 use crate::tui::widgets::canvas::TextCanvas;
-use crate::tui::widgets::{FormWidget, KeyHint, popup_box};
+use crate::tui::widgets::{EditableSettingsList, KeyHint, popup_box};
 
 const WIDTH: usize = 68;
 
@@ -19,7 +19,7 @@ impl SettingsPopup {
     /// The form for a run's arguments, input and mode, like xspim's Run and Mode menus.
     pub fn for_run(debugger: &Debugger) -> Self {
         let file = debugger.input_queue.file().map(|file| file.display().to_string());
-        let mut form = FormWidget::new("The run")
+        let mut form = EditableSettingsList::new("The run")
             .text("Arguments", quoted_program_arguments(debugger))
             .text("Input file", file.unwrap_or_default());
         for switch in MACHINE_SWITCHES.iter() {

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use crossterm::event::Event;
 
 use super::input_reader::{DecodedInput, EscapeTimeout, TerminalClosed, TerminalInputReader};
-use super::paste_detection::DetectedPaste;
+use super::paste_detection::PossiblePasteText;
 use super::replies::TerminalReply;
 use super::signals::SignalForwarder;
 
@@ -19,7 +19,7 @@ use super::signals::SignalForwarder;
 pub enum TerminalEvent {
     Input(Event),
     /// Keys that look like a paste, though the terminal did not say so.
-    DetectedPaste(DetectedPaste),
+    PossiblePasteText(PossiblePasteText),
     /// The terminal has replied to a query, so more may be sent to it.
     Reply(TerminalReply),
     Resize,
@@ -65,7 +65,7 @@ impl TerminalEventQueue {
         typed.or_else(|| self.queue.recv_timeout(timeout).ok())
     }
 
-    pub fn replay_as_keys(&mut self, paste: &DetectedPaste) {
+    pub fn replay_as_keys(&mut self, paste: &PossiblePasteText) {
         self.replayed_keys.extend(paste.keys());
     }
 
@@ -105,7 +105,7 @@ fn read_keys(
 
 /// Reads any text keys that arrive together, and the event that follows them.
 fn read_events(input: &mut TerminalInputReader) -> Vec<TerminalEvent> {
-    let mut paste = DetectedPaste::default();
+    let mut paste = PossiblePasteText::default();
     let last = loop {
         match input.next(paste.timeout().unwrap_or(READ_TIME)) {
             Ok(Some(DecodedInput::Event(event))) if paste.add(&event) => {}
@@ -116,7 +116,7 @@ fn read_events(input: &mut TerminalInputReader) -> Vec<TerminalEvent> {
         }
     };
     if paste.is_paste() {
-        return [TerminalEvent::DetectedPaste(paste)].into_iter().chain(last).collect();
+        return [TerminalEvent::PossiblePasteText(paste)].into_iter().chain(last).collect();
     }
     paste.keys().map(TerminalEvent::Input).chain(last).collect()
 }

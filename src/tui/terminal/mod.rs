@@ -31,7 +31,7 @@ use self::event_queue::TerminalEventQueue;
 use self::frame_encoder::ScreenUpdateEncoder;
 use self::graphics_support::GraphicsSupport;
 use self::input_reader::EscapeTimeout;
-use self::paste_detection::DetectedPaste;
+use self::paste_detection::PossiblePasteText;
 use self::replies::{QUERY_ATTRIBUTES, QUERY_CELL_SIZE, TerminalReply};
 use self::slow_link_pacing::SlowLinkOutputPacer;
 
@@ -235,7 +235,7 @@ impl Terminal {
     }
 
     /// Delivers a detected paste again, as separate keys.
-    pub fn replay_as_keys(&mut self, paste: &DetectedPaste) {
+    pub fn replay_as_keys(&mut self, paste: &PossiblePasteText) {
         self.events.replay_as_keys(paste);
     }
 

@@ -12,7 +12,7 @@ const PACKET_GAP: Duration = Duration::from_millis(60);
 
 /// The text of keys that arrived together, which may be a paste.
 #[derive(Default)]
-pub struct DetectedPaste {
+pub struct PossiblePasteText {
     text: String,
     state: PasteDetectorState,
 }
@@ -39,7 +39,7 @@ fn character(event: &Event) -> Option<char> {
     }
 }
 
-impl DetectedPaste {
+impl PossiblePasteText {
     /// Adds the event if it is a text key, and returns whether it was.
     pub fn add(&mut self, event: &Event) -> bool {
         use PasteDetectorState::*;
@@ -98,8 +98,8 @@ mod tests {
     #[test]
     fn a_paste_is_told_from_bunched_typing() {
         let is_paste = |text: &str| {
-            let mut paste = DetectedPaste::default();
-            let typed = DetectedPaste { text: text.into(), ..DetectedPaste::default() };
+            let mut paste = PossiblePasteText::default();
+            let typed = PossiblePasteText { text: text.into(), ..PossiblePasteText::default() };
             typed.keys().all(|key| paste.add(&key)) && paste.is_paste()
         };
         for paste in ["a\rb", "nop\r\r# done", "li\t$t0, 1", "    nop\r", "\tnop\r"] {

@@ -14,20 +14,20 @@ enum FormValue {
     Text(TextField),
 }
 
-/// One setting in a [`FormWidget`].
+/// One setting in a [`EditableSettingsList`].
 struct FormRow {
     label: &'static str,
     value: FormValue,
 }
 
 /// A list of settings that the user can edit.
-pub struct FormWidget {
+pub struct EditableSettingsList {
     title: &'static str,
     rows: Vec<FormRow>,
     list: SelectionList,
 }
 
-impl FormWidget {
+impl EditableSettingsList {
     pub fn new(title: &'static str) -> Self {
         Self { title, rows: Vec::new(), list: SelectionList::default() }
     }

@@ -13,7 +13,7 @@ pub mod text_field;
 
 pub use background_job::BackgroundJob;
 pub use cursor_movement::PaneCursorMove;
-pub use form::FormWidget;
+pub use form::EditableSettingsList;
 pub use input_history::TypedLineHistory;
 pub use key_bar::{KeyHint, default_hints};
 pub use pane_title::PaneTitle;

@@ -4,7 +4,7 @@ use super::super::directive::{self, DirectiveAction};
 use super::super::lexer::{Token, TokenKind};
 use super::report::{ALL, CompatProblemCollector, MARS, MIPSY, SPIM};
 use super::span_of;
-use crate::asm::syntax::DataType;
+use crate::asm::syntax::DataDirectiveType;
 
 const IN_ALL: &str = ".text .data .ktext .kdata .word .half .byte .float .double .ascii .asciiz .space .align .globl";
 const IN_SPIM: &str = ".extern .set .comm .lcomm .rdata .sdata .ent .end .aent .frame .mask .fmask .file .loc \
@@ -113,8 +113,8 @@ pub fn operators(compat: &mut CompatProblemCollector<'_>, tokens: &[Token]) {
 }
 
 /// Checks the list of values after `.word`, `.byte`, `.float` and so on.
-fn numbers(compat: &mut CompatProblemCollector<'_>, datum: DataType, tokens: &[Token]) {
-    let is_float = matches!(datum, DataType::Float | DataType::Double);
+fn numbers(compat: &mut CompatProblemCollector<'_>, datum: DataDirectiveType, tokens: &[Token]) {
+    let is_float = matches!(datum, DataDirectiveType::Float | DataDirectiveType::Double);
     operators(compat, tokens);
     for (index, token) in tokens.iter().enumerate() {
         let before = index.checked_sub(1).map(|before| &tokens[before]);

@@ -1,23 +1,23 @@
 //! Compatibility checks of instructions and their operands.
 
 use super::super::lexer::{Token, TokenKind};
-use super::operand_forms::{self, OperandClass};
+use super::operand_forms::{self, CompatOperandClass};
 use super::report::{ALL, CompatProblemCollector, MARS, MIPSY, SPIM, SimulatorSet};
-use super::{KnownConstants, span_of};
-use crate::asm::syntax::{Expr, Number, Operand, OperandSyntax};
+use super::{CompatNamedConstants, span_of};
+use crate::asm::syntax::{Expr, ExprValue, Operand, OperandSyntax};
 use crate::dialect::Dialect;
 use crate::isa::Reg;
 
-fn classify(operand: &Operand, constants: &KnownConstants) -> OperandClass {
+fn classify(operand: &Operand, constants: &CompatNamedConstants) -> CompatOperandClass {
     match (&operand.form, operand.expr().map(|expr| expr.evaluate(constants))) {
-        (OperandSyntax::Register(_), _) => OperandClass::Register,
-        (OperandSyntax::FloatRegister(_), _) => OperandClass::FloatRegister,
-        (OperandSyntax::Indexed(..), Some(Err(_))) => OperandClass::Indexed,
-        (OperandSyntax::Indexed(..), _) => OperandClass::Offset,
-        (_, Some(Ok(Number::Integer(value)))) => OperandClass::Constant(value as i32),
-        (_, Some(Ok(Number::Float(_)))) => OperandClass::Float,
-        (OperandSyntax::Value(Expr::Name(..)), _) => OperandClass::Label,
-        (OperandSyntax::Value(_), _) => OperandClass::Sum,
+        (OperandSyntax::Register(_), _) => CompatOperandClass::Register,
+        (OperandSyntax::FloatRegister(_), _) => CompatOperandClass::FloatRegister,
+        (OperandSyntax::Indexed(..), Some(Err(_))) => CompatOperandClass::Indexed,
+        (OperandSyntax::Indexed(..), _) => CompatOperandClass::Offset,
+        (_, Some(Ok(ExprValue::Integer(value)))) => CompatOperandClass::Constant(value as i32),
+        (_, Some(Ok(ExprValue::Float(_)))) => CompatOperandClass::Float,
+        (OperandSyntax::Value(Expr::Name(..)), _) => CompatOperandClass::Label,
+        (OperandSyntax::Value(_), _) => CompatOperandClass::Sum,
     }
 }
 
@@ -27,10 +27,10 @@ pub fn form(
     mnemonic: &str,
     operands: &[Operand],
     tokens: &[Token],
-    constants: &KnownConstants,
+    constants: &CompatNamedConstants,
 ) {
     const MOST: usize = 4;
-    let mut written = [OperandClass::Register; MOST];
+    let mut written = [CompatOperandClass::Register; MOST];
     for (written, operand) in written.iter_mut().zip(operands) {
         *written = classify(operand, constants);
     }
@@ -77,9 +77,9 @@ fn replacement(mnemonic: &str) -> &'static str {
 }
 
 /// The smallest change that would make the operands fit.
-fn hint(dialect: Dialect, mnemonic: &str, written: &[OperandClass]) -> Option<String> {
-    use OperandClass::{Constant, Label, Register};
-    let fits = |name: &str, operands: &[OperandClass]| {
+fn hint(dialect: Dialect, mnemonic: &str, written: &[CompatOperandClass]) -> Option<String> {
+    use CompatOperandClass::{Constant, Label, Register};
+    let fits = |name: &str, operands: &[CompatOperandClass]| {
         operand_forms::any_matches(operand_forms::forms_of(name)[dialect as usize], operands)
     };
     let (last, before) = written.split_last()?;
@@ -113,7 +113,7 @@ pub fn arithmetic(
     compat: &mut CompatProblemCollector<'_>,
     operands: &[Operand],
     tokens: &[Token],
-    constants: &KnownConstants,
+    constants: &CompatNamedConstants,
 ) {
     const INSTEAD: &str = "write its value as a number, or name it as a constant";
     let is_plain = |expr: &Expr| matches!(expr, Expr::Number(_) | Expr::Name(..));

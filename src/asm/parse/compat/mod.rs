@@ -19,23 +19,23 @@ use report::{MARS, MIPSY, SPIM};
 use super::lexer::Token;
 use super::session::ParseSession;
 use crate::asm::diagnostics::{DiagnosticKind, Span};
-use crate::asm::syntax::{Expr, ExprScope, Number, Operand, StatementKind, TranslationUnit};
+use crate::asm::syntax::{Expr, ExprScope, ExprValue, Operand, StatementKind, TranslationUnit};
 
 /// The compatibility checker for one file, with the state that its rules need from earlier lines.
 #[derive(Default)]
 pub struct CompatChecker {
-    constants: KnownConstants,
+    constants: CompatNamedConstants,
     at_is_allowed: bool,
 }
 
 /// The names defined with `=` so far. A name that depends on a label has no value.
 #[derive(Default)]
-struct KnownConstants(HashMap<Rc<str>, Option<Number>>);
+struct CompatNamedConstants(HashMap<Rc<str>, Option<ExprValue>>);
 
-impl ExprScope for KnownConstants {
+impl ExprScope for CompatNamedConstants {
     type Error = DiagnosticKind;
 
-    fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, DiagnosticKind> {
+    fn name(&self, name: &Rc<str>, _: Span) -> Result<ExprValue, DiagnosticKind> {
         self.0.get(name).copied().flatten().ok_or(DiagnosticKind::Expected("a constant"))
     }
 }

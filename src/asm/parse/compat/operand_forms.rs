@@ -107,7 +107,7 @@ pub fn forms_of(mnemonic: &str) -> [&'static str; 3] {
 
 /// The class of an operand, in as much detail as the table of forms needs.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum OperandClass {
+pub enum CompatOperandClass {
     Register,
     FloatRegister,
     Constant(i32),
@@ -120,7 +120,7 @@ pub enum OperandClass {
     Indexed,
 }
 
-impl OperandClass {
+impl CompatOperandClass {
     fn matches_letter(self, letter: u8) -> bool {
         match (self, letter) {
             (Self::Constant(value), b'5') => (0..32).contains(&value),
@@ -134,7 +134,7 @@ impl OperandClass {
     }
 }
 
-pub fn any_matches(forms: &str, operands: &[OperandClass]) -> bool {
+pub fn any_matches(forms: &str, operands: &[CompatOperandClass]) -> bool {
     forms.split_ascii_whitespace().map(|form| form.trim_start_matches('-')).any(|form| {
         form.len() == operands.len()
             && operands

@@ -43,26 +43,26 @@ pub fn is_as_assembled(instruction: &Instruction, program: &Program) -> bool {
 }
 
 /// A table with an entry for each word of the program's main text segment.
-pub struct InstructionRuleTable {
+pub struct InstructionOwnerTable {
     base: Address,
-    words: Vec<InstructionRuleEntry>,
+    words: Vec<InstructionOwnerAndChecks>,
     /// The parts of the text that the course's files have made.
     course_code: Vec<MemoryRange>,
 }
 
 /// What is known about one word of the text.
 #[derive(Clone, Copy)]
-struct InstructionRuleEntry {
+struct InstructionOwnerAndChecks {
     /// How many instructions in a row, from this one on, are checked and have the same owner.
     run: u8,
     owner: StudentOrCourseCode,
 }
 
-impl InstructionRuleTable {
+impl InstructionOwnerTable {
     /// A longer run would cost more to keep up to date than it saves.
     const LONGEST_RUN: u8 = 64;
-    const UNCHECKED: InstructionRuleEntry =
-        InstructionRuleEntry { run: 0, owner: StudentOrCourseCode::System };
+    const UNCHECKED: InstructionOwnerAndChecks =
+        InstructionOwnerAndChecks { run: 0, owner: StudentOrCourseCode::System };
 
     pub fn new(machine: &Machine) -> Self {
         let program = machine.program();
@@ -123,7 +123,7 @@ impl InstructionRuleTable {
         }
         let owner = StudentOrCourseCode::of_instruction(instruction, program);
         let mut run = self.checked_from(instruction.address.plus(4), owner) as u8;
-        self.words[index] = InstructionRuleEntry { run: 1, owner };
+        self.words[index] = InstructionOwnerAndChecks { run: 1, owner };
         for word in self.words[..=index].iter_mut().rev().take(Self::LONGEST_RUN.into()) {
             if word.run == 0 || word.owner != owner {
                 break;

@@ -16,7 +16,7 @@ pub use self::instruction_rule_table::StudentOrCourseCode;
 pub use self::observer::RuleCheckingObserver;
 
 use self::course_calls::{CourseCallChecker, JumpBetweenStudentAndCourse, TakenJump};
-use self::instruction_rule_table::InstructionRuleTable;
+use self::instruction_rule_table::InstructionOwnerTable;
 use self::writes::StrayWriteChecker;
 use super::TestFailure;
 use super::prepared_machine::PreparedTestMachine;
@@ -34,7 +34,7 @@ pub type InstructionCoverage = HashSet<Address>;
 pub struct TestRuleMonitor<'a> {
     rules: &'a TestRules,
     coverage: &'a mut InstructionCoverage,
-    code: InstructionRuleTable,
+    code: InstructionOwnerTable,
     calls: CourseCallChecker<'a>,
     writes: StrayWriteChecker<'a>,
     /// The owner of the code that is running. Start-up code and handlers do not change it.
@@ -61,7 +61,7 @@ impl<'a> TestRuleMonitor<'a> {
         Self {
             rules,
             coverage,
-            code: InstructionRuleTable::new(&fixture.machine),
+            code: InstructionOwnerTable::new(&fixture.machine),
             calls: CourseCallChecker::new(rules),
             writes: StrayWriteChecker::new(fixture, rules),
             owner: StudentOrCourseCode::System,

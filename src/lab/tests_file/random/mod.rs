@@ -8,7 +8,7 @@ pub use numbers::SeededRandomGenerator;
 use self::variable::{RandomInputLength, RandomInputSpec};
 use super::parse_test::merge;
 use super::toml_node::{Result, TomlNode};
-use super::{SetOrExpectEntry, TestCase, TestEntryTarget, TestValueList};
+use super::{SetOrExpectEntry, SetOrExpectTarget, TestCase, TestValueList};
 use crate::isa::{Reg, Register};
 use crate::limits;
 use crate::program::DeclaredDataKind;
@@ -71,11 +71,11 @@ impl RandomTestSpec {
             _ if is_set => {
                 Err(entry.error(format!("`{}` is both in `set` and in `random`", entry.key)))
             }
-            TestEntryTarget::Register(register @ Register::Cpu(Reg::Zero | Reg::Sp | Reg::Ra)) => {
-                Err(entry.error(format!("{register} cannot be set")))
-            }
-            TestEntryTarget::Register(_) => Ok(()),
-            TestEntryTarget::Memory(_) => entry.key_as_label().map(drop),
+            SetOrExpectTarget::Register(
+                register @ Register::Cpu(Reg::Zero | Reg::Sp | Reg::Ra),
+            ) => Err(entry.error(format!("{register} cannot be set"))),
+            SetOrExpectTarget::Register(_) => Ok(()),
+            SetOrExpectTarget::Memory(_) => entry.key_as_label().map(drop),
         }
     }
 
@@ -125,7 +125,7 @@ impl RandomTestSpec {
             } else if variable.is_list() && !variable.is_existing {
                 merge(&mut case.given.data, vec![(variable.name.clone(), data)], |(name, _)| name);
             } else {
-                if let TestEntryTarget::Register(Register::Cpu(_) | Register::Hi | Register::Lo) =
+                if let SetOrExpectTarget::Register(Register::Cpu(_) | Register::Hi | Register::Lo) =
                     target
                 {
                     data.kind = DeclaredDataKind::Unknown;
@@ -196,10 +196,10 @@ fn halves(start: i64) -> impl Iterator<Item = i64> {
     std::iter::successors(Some(start), |size| Some(size / 2)).take_while(|size| *size != 0)
 }
 
-fn target_of(variable: &RandomInputSpec) -> TestEntryTarget {
+fn target_of(variable: &RandomInputSpec) -> SetOrExpectTarget {
     match Register::parse(variable.name.trim_start_matches('$')) {
-        Some(register) if !variable.is_list() => TestEntryTarget::Register(register),
-        _ => TestEntryTarget::Memory(variable.name.clone()),
+        Some(register) if !variable.is_list() => SetOrExpectTarget::Register(register),
+        _ => SetOrExpectTarget::Memory(variable.name.clone()),
     }
 }
 

@@ -3,9 +3,9 @@
 
 use ratatui::layout::{Margin, Rect, Size};
 
-use super::row_allocation::{PaneHeightRequest, PaneOrReport, allocate_rows};
+use super::row_allocation::{PaneHeightRequest, ScreenAreaContent, allocate_rows};
 use super::{PaneLayout, ScreenAreas};
-use crate::tui::app::navigation::PaneFocus;
+use crate::tui::app::navigation::PaneFocusTabsAndSizes;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::panes::{AllPanes, FaultReportBox, MIN_SOURCE_ROWS, PaneId};
 
@@ -37,7 +37,7 @@ fn split_right(area: &mut Rect, width: u16) -> Rect {
 pub struct PaneLayoutInput<'a> {
     pub context: &'a DrawContext<'a>,
     pub panes: &'a AllPanes,
-    pub focus: PaneFocus,
+    pub focus: PaneFocusTabsAndSizes,
     pub report: Option<&'a FaultReportBox>,
 }
 
@@ -136,8 +136,8 @@ impl PaneLayoutInput<'_> {
             let rows = self.rows_wanted(PaneId::Console, area).min(most);
             (rows > 0).then(|| split_bottom(&mut area, rows))
         };
-        layout.slots.push((PaneOrReport::Pane(PaneId::View), area));
-        layout.slots.extend(console.map(|area| (PaneOrReport::Pane(PaneId::Console), area)));
+        layout.slots.push((ScreenAreaContent::Pane(PaneId::View), area));
+        layout.slots.extend(console.map(|area| (ScreenAreaContent::Pane(PaneId::Console), area)));
     }
 
     fn lay_out_zoomed(&self, pane: PaneId, mut body: Rect, layout: &mut PaneLayout) {
@@ -146,10 +146,10 @@ impl PaneLayoutInput<'_> {
         let console = has_console.then(|| split_bottom(&mut body, 2));
         let report = if pane == PaneId::Text { self.report } else { None };
         let report = report.map(|report| report.height(body.width).min(body.height - 4));
-        let report = report.map(|rows| (PaneOrReport::Report, split_bottom(&mut body, rows)));
-        layout.slots.push((PaneOrReport::Pane(pane), body));
+        let report = report.map(|rows| (ScreenAreaContent::Report, split_bottom(&mut body, rows)));
+        layout.slots.push((ScreenAreaContent::Pane(pane), body));
         layout.slots.extend(report);
-        layout.slots.extend(console.map(|area| (PaneOrReport::Pane(PaneId::Console), area)));
+        layout.slots.extend(console.map(|area| (ScreenAreaContent::Pane(PaneId::Console), area)));
     }
 
     fn rows_wanted(&self, pane: PaneId, area: Rect) -> u16 {
@@ -158,7 +158,11 @@ impl PaneLayoutInput<'_> {
     }
 
     fn row_request(&self, pane: PaneId, rows: [u16; 4]) -> PaneHeightRequest {
-        PaneHeightRequest { slot: PaneOrReport::Pane(pane), rows, extra: self.focus.extra(pane) }
+        PaneHeightRequest {
+            slot: ScreenAreaContent::Pane(pane),
+            rows,
+            extra: self.focus.extra(pane),
+        }
     }
 
     /// `lower_pane` is the tree or the chain, which goes across the bottom of the screen.
@@ -166,7 +170,7 @@ impl PaneLayoutInput<'_> {
         let mut layout = PaneLayout::empty();
         let lower = lower_pane.map(|pane| {
             let rows = self.lower_pane_rows(pane, body);
-            (PaneOrReport::Pane(pane), split_bottom(&mut body, rows))
+            (ScreenAreaContent::Pane(pane), split_bottom(&mut body, rows))
         });
         let width = self.panes.registers.width(body.as_size());
         let width = width.saturating_add_signed(2 * self.focus.extra(PaneId::Registers));
@@ -177,7 +181,7 @@ impl PaneLayoutInput<'_> {
             && report.height(body.width - width) + MIN_MEMORY_HEIGHT > room
         {
             let rows = report.height(body.width).min(room);
-            across = Some((PaneOrReport::Report, split_bottom(&mut left, rows)));
+            across = Some((ScreenAreaContent::Report, split_bottom(&mut left, rows)));
         }
 
         let right = split_right(&mut left, width);
@@ -195,7 +199,7 @@ impl PaneLayoutInput<'_> {
     }
 
     /// The registers and the pinned values. The calls get the rows that those do not need.
-    fn right_column(&self, area: Rect, layout: &mut PaneLayout) -> Vec<(PaneOrReport, Rect)> {
+    fn right_column(&self, area: Rect, layout: &mut PaneLayout) -> Vec<(ScreenAreaContent, Rect)> {
         const MIN_CALL_ROWS: u16 = 3;
         let rows = self.rows_wanted(PaneId::Registers, area);
         let registers =
@@ -218,11 +222,11 @@ impl PaneLayoutInput<'_> {
             requests.push(PaneHeightRequest { extra: 0, ..self.row_request(PaneId::Calls, rows) });
             layout.tabs.retain(|tab| *tab != PaneId::Calls);
         }
-        allocate_rows(area, &requests, PaneOrReport::Pane(PaneId::Calls))
+        allocate_rows(area, &requests, ScreenAreaContent::Pane(PaneId::Calls))
     }
 
     /// The panes of memory, one above another.
-    fn memory_column(&self, area: Rect, layout: &mut PaneLayout) -> Vec<(PaneOrReport, Rect)> {
+    fn memory_column(&self, area: Rect, layout: &mut PaneLayout) -> Vec<(ScreenAreaContent, Rect)> {
         let is_shown = |pane: &PaneId| {
             *pane == self.focus.pane() || self.panes.get(*pane).is_in_use(self.context)
         };
@@ -236,7 +240,7 @@ impl PaneLayoutInput<'_> {
             _ => self.row_request(pane, [2, fair * 2 / 3, fair * 2 / 3, fair]),
         };
         let requests: Vec<_> = panes.into_iter().map(request).collect();
-        allocate_rows(area, &requests, PaneOrReport::Pane(PaneId::Stack))
+        allocate_rows(area, &requests, ScreenAreaContent::Pane(PaneId::Stack))
     }
 
     /// The console's rows, and whether it comes before the other panes. It grows while the program
@@ -267,8 +271,11 @@ impl PaneLayoutInput<'_> {
         let (height, front) = (area.height, self.focus.front_tab(&layout.tabs));
         let report = if has_report { self.report } else { None };
         let report = report.map(|report| [report.height(area.width); 4]);
-        let report =
-            report.map(|rows| PaneHeightRequest { slot: PaneOrReport::Report, rows, extra: 0 });
+        let report = report.map(|rows| PaneHeightRequest {
+            slot: ScreenAreaContent::Report,
+            rows,
+            extra: 0,
+        });
         let has_view = self.has_view() && self.report.is_none();
         let is_beside = has_view && area.width >= VIEW_BESIDE;
         let wants_memory = layout.tabs.contains(&self.focus.pane());
@@ -312,14 +319,18 @@ impl PaneLayoutInput<'_> {
             (console, false) => [report, text, view, memory, Some(console)],
         };
         let requests: Vec<_> = requests.into_iter().flatten().collect();
-        for (slot, mut area) in allocate_rows(area, &requests, PaneOrReport::Pane(PaneId::Text)) {
+        for (slot, mut area) in
+            allocate_rows(area, &requests, ScreenAreaContent::Pane(PaneId::Text))
+        {
             match slot {
-                PaneOrReport::Pane(PaneId::Text) if is_beside => {
+                ScreenAreaContent::Pane(PaneId::Text) if is_beside => {
                     let width = (area.width / 2).max(area.width - 58);
                     let view = split_right(&mut area, width);
-                    layout.slots.extend([(slot, area), (PaneOrReport::Pane(PaneId::View), view)]);
+                    layout
+                        .slots
+                        .extend([(slot, area), (ScreenAreaContent::Pane(PaneId::View), view)]);
                 }
-                PaneOrReport::Pane(pane) if pane == front => self.memory_row(area, layout),
+                ScreenAreaContent::Pane(pane) if pane == front => self.memory_row(area, layout),
                 _ => layout.slots.push((slot, area)),
             }
         }
@@ -330,10 +341,10 @@ impl PaneLayoutInput<'_> {
         if area.width >= 2 * MEMORY_WIDTH {
             let width = MEMORY_WIDTH + (area.width - 2 * MEMORY_WIDTH) / 3;
             let others = split_right(&mut area, width);
-            layout.slots.push((PaneOrReport::Pane(PaneId::Data), area));
+            layout.slots.push((ScreenAreaContent::Pane(PaneId::Data), area));
             layout.tabs.retain(|tab| *tab != PaneId::Data);
             area = others;
         }
-        layout.slots.push((PaneOrReport::Pane(self.focus.front_tab(&layout.tabs)), area));
+        layout.slots.push((ScreenAreaContent::Pane(self.focus.front_tab(&layout.tabs)), area));
     }
 }

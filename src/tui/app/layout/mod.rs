@@ -6,7 +6,7 @@ mod row_allocation;
 use ratatui::layout::{Margin, Position, Rect, Size};
 
 pub use arrange::PaneLayoutInput;
-pub use row_allocation::PaneOrReport;
+pub use row_allocation::ScreenAreaContent;
 
 use super::navigation::MEMORY_TABS;
 use crate::tui::panes::PaneId;
@@ -42,7 +42,7 @@ impl ScreenAreas {
 #[derive(PartialEq)]
 pub struct PaneLayout {
     /// Each area with its border, in drawing order. A pane shares its last row with the next.
-    pub slots: Vec<(PaneOrReport, Rect)>,
+    pub slots: Vec<(ScreenAreaContent, Rect)>,
     /// The panes that are tabs of one area.
     pub tabs: Vec<PaneId>,
 }
@@ -53,13 +53,16 @@ impl PaneLayout {
     }
 
     fn report(&self) -> Option<Rect> {
-        self.slots.iter().find(|(slot, _)| *slot == PaneOrReport::Report).map(|(_, area)| *area)
+        self.slots
+            .iter()
+            .find(|(slot, _)| *slot == ScreenAreaContent::Report)
+            .map(|(_, area)| *area)
     }
 
     pub fn panes(&self) -> impl DoubleEndedIterator<Item = (PaneId, Rect)> {
         self.slots.iter().filter_map(|(slot, area)| match slot {
-            PaneOrReport::Pane(pane) => Some((*pane, *area)),
-            PaneOrReport::Report => None,
+            ScreenAreaContent::Pane(pane) => Some((*pane, *area)),
+            ScreenAreaContent::Report => None,
         })
     }
 

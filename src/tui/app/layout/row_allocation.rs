@@ -6,12 +6,12 @@ use crate::tui::panes::PaneId;
 
 /// Something that the layout gives an area to: a pane, or the report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum PaneOrReport {
+pub enum ScreenAreaContent {
     Pane(PaneId),
     Report,
 }
 
-impl PaneOrReport {
+impl ScreenAreaContent {
     /// Its order in a column, from the top.
     pub fn rank(self) -> usize {
         match self {
@@ -26,7 +26,7 @@ impl PaneOrReport {
 /// The rows that one pane asks for.
 #[derive(Clone, Copy)]
 pub struct PaneHeightRequest {
-    pub slot: PaneOrReport,
+    pub slot: ScreenAreaContent,
     /// The rows for each of the four rounds: the minimum, a fair share, a generous share, and all
     /// that it could fill. A pane that cannot get its minimum is left out.
     pub rows: [u16; 4],
@@ -47,8 +47,8 @@ impl PaneHeightRequest {
 pub fn allocate_rows(
     area: Rect,
     requests: &[PaneHeightRequest],
-    filler: PaneOrReport,
-) -> Vec<(PaneOrReport, Rect)> {
+    filler: ScreenAreaContent,
+) -> Vec<(ScreenAreaContent, Rect)> {
     let (mut left, mut given) =
         (area.height.saturating_sub(1), Vec::<(PaneHeightRequest, u16)>::new());
     for request in requests {

@@ -11,7 +11,7 @@ use crate::tui::panes::{AllPanes, PaneId};
 
 /// A place that a pane's cursor can go to.
 #[derive(Clone, Copy)]
-pub enum CursorBookmark {
+pub enum PaneCursorDestination {
     /// A file, and an item of the text pane.
     Text((FileId, usize)),
     Code(Address),
@@ -19,7 +19,7 @@ pub enum CursorBookmark {
     Pane(PaneId),
 }
 
-impl CursorBookmark {
+impl PaneCursorDestination {
     /// Moves a pane's cursor to this place, and returns that pane.
     pub fn show(self, panes: &mut AllPanes, context: &DrawContext<'_>) -> PaneId {
         match self {
@@ -44,16 +44,19 @@ impl CursorBookmark {
     }
 }
 
-fn bookmark_at(address: Address, formatter: ValueFormatter<'_>) -> CursorBookmark {
+fn bookmark_at(address: Address, formatter: ValueFormatter<'_>) -> PaneCursorDestination {
     match formatter.machine.instruction_at(address) {
-        Some(_) => CursorBookmark::Code(address),
-        None => CursorBookmark::Value(ValueLocation::Memory(address, AccessWidth::Byte)),
+        Some(_) => PaneCursorDestination::Code(address),
+        None => PaneCursorDestination::Value(ValueLocation::Memory(address, AccessWidth::Byte)),
     }
 }
 
 /// Where a value points. In a linked list, it is the same field of the next node, so that following
 /// again walks along the list.
-pub fn from_value(place: ValueLocation, formatter: ValueFormatter<'_>) -> Option<CursorBookmark> {
+pub fn from_value(
+    place: ValueLocation,
+    formatter: ValueFormatter<'_>,
+) -> Option<PaneCursorDestination> {
     let target = formatter.pointer_target(place)?;
     let block = |address| formatter.values.heap().containing(address).map(|(_, block)| block.span);
     let field = place.span().and_then(|field| {
@@ -65,7 +68,7 @@ pub fn from_value(place: ValueLocation, formatter: ValueFormatter<'_>) -> Option
 }
 
 /// Where the text pane's cursor leads.
-pub fn from_text(panes: &AllPanes, context: &DrawContext<'_>) -> Option<CursorBookmark> {
+pub fn from_text(panes: &AllPanes, context: &DrawContext<'_>) -> Option<PaneCursorDestination> {
     let (text, session) = (&panes.text, context.session);
     if text.is_listing() {
         return from_code(text.address(session).ok()?, context.formatter);
@@ -73,19 +76,19 @@ pub fn from_text(panes: &AllPanes, context: &DrawContext<'_>) -> Option<CursorBo
     from_line(text.location(session)?, session, context.formatter)
 }
 
-fn macro_named(name: &str, program: &Program) -> Option<CursorBookmark> {
+fn macro_named(name: &str, program: &Program) -> Option<PaneCursorDestination> {
     let defines = |text: &str| {
         text.split([' ', '\t', '(']).filter(|word| !word.is_empty()).take(2).eq([".macro", name])
     };
     program.sources.iter().find_map(|(file, source)| {
         let index = (1..=source.line_count()).position(|number| defines(source.line(number)))?;
-        Some(CursorBookmark::Text((file, index)))
+        Some(PaneCursorDestination::Text((file, index)))
     })
 }
 
 /// Where an instruction leads: to the label that it names or, if it is the next, to the address
 /// that it is about to use.
-fn from_code(address: Address, formatter: ValueFormatter<'_>) -> Option<CursorBookmark> {
+fn from_code(address: Address, formatter: ValueFormatter<'_>) -> Option<PaneCursorDestination> {
     let (machine, instruction) = (formatter.machine, formatter.machine.instruction_at(address)?);
     let used = match instruction.class {
         _ if address != machine.pc() => None,
@@ -106,7 +109,7 @@ fn from_line(
     line: SourceLocation,
     session: &DebugSession,
     formatter: ValueFormatter<'_>,
-) -> Option<CursorBookmark> {
+) -> Option<PaneCursorDestination> {
     let program = session.program();
     let code =
         program.sources.line(line).split('#').next()?.split('"').next()?.rsplit(':').next()?;

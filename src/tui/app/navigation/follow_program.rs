@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::pane_focus::PaneFocus;
+use super::pane_focus::PaneFocusTabsAndSizes;
 use crate::analysis::explain::LineDryRun;
 use crate::debug::PauseReason;
 use crate::isa::{AccessWidth, Address, Reg};
@@ -50,7 +50,7 @@ impl MemoryPaneAutoScroll {
     /// `new_block` is a heap block that the program has just allocated.
     pub fn follow(
         &mut self,
-        (panes, focus): (&mut AllPanes, &mut PaneFocus),
+        (panes, focus): (&mut AllPanes, &mut PaneFocusTabsAndSizes),
         layout: &PaneLayout,
         new_block: Option<Address>,
         context: &DrawContext<'_>,

@@ -7,5 +7,5 @@ mod pane_focus_and_input;
 mod pane_for_value;
 
 pub use follow_program::panes_with_changes;
-pub use pane_focus::{MEMORY_TABS, PaneFocus};
+pub use pane_focus::{MEMORY_TABS, PaneFocusTabsAndSizes};
 pub use pane_focus_and_input::PaneManager;

@@ -7,7 +7,7 @@ pub const MEMORY_TABS: [PaneId; 4] = [PaneId::Data, PaneId::Stack, PaneId::Heap,
 
 /// The focused pane, the order of the memory tabs, and the user's resizing and zoom.
 #[derive(Clone, Copy)]
-pub struct PaneFocus {
+pub struct PaneFocusTabsAndSizes {
     pane: PaneId,
     is_zoomed: bool,
     /// The [`MEMORY_TABS`], with the most recently shown first.
@@ -18,14 +18,14 @@ pub struct PaneFocus {
     extra: [i16; PaneId::ALL.len()],
 }
 
-impl Default for PaneFocus {
+impl Default for PaneFocusTabsAndSizes {
     fn default() -> Self {
         let (pane, extra) = (PaneId::Text, [0; PaneId::ALL.len()]);
         Self { pane, is_zoomed: false, recent: MEMORY_TABS, is_tab_chosen: false, extra }
     }
 }
 
-impl PaneFocus {
+impl PaneFocusTabsAndSizes {
     pub fn pane(self) -> PaneId {
         self.pane
     }

@@ -2,9 +2,9 @@
 
 use ratatui::layout::{Margin, Position};
 
-use super::follow_pointer::{self, CursorBookmark};
+use super::follow_pointer::{self, PaneCursorDestination};
 use super::follow_program::MemoryPaneAutoScroll;
-use super::pane_focus::{MEMORY_TABS, PaneFocus};
+use super::pane_focus::{MEMORY_TABS, PaneFocusTabsAndSizes};
 use super::pane_for_value;
 use crate::debug::{Debugger, ValueLocation};
 use crate::program::SourceLocation;
@@ -21,12 +21,12 @@ pub struct PaneManager {
     panes: AllPanes,
     /// It is shown in place of the panes while there is no program.
     errors: BuildErrorsPane,
-    focus: PaneFocus,
+    focus: PaneFocusTabsAndSizes,
     memory_follower: MemoryPaneAutoScroll,
     /// The explanation of the current fault or finding, until it is closed.
     report: Option<FaultReportBox>,
     /// Where pointers and labels were followed from.
-    bookmarks: Vec<CursorBookmark>,
+    bookmarks: Vec<PaneCursorDestination>,
 }
 
 impl PaneManager {
@@ -39,7 +39,7 @@ impl PaneManager {
         &self.errors
     }
 
-    pub fn focus(&self) -> PaneFocus {
+    pub fn focus(&self) -> PaneFocusTabsAndSizes {
         self.focus
     }
 
@@ -240,9 +240,9 @@ impl PaneManager {
     fn follow_pointer(&mut self, context: &DrawContext<'_>) -> UiAction {
         let (pane, selected, formatter) = (self.focus.pane(), self.selected(), context.formatter);
         let here = match (pane, selected) {
-            (PaneId::Text, _) => CursorBookmark::Text(self.panes.text.bookmark()),
-            (PaneId::Pinned, _) | (_, None) => CursorBookmark::Pane(pane),
-            (_, Some(place)) => CursorBookmark::Value(place),
+            (PaneId::Text, _) => PaneCursorDestination::Text(self.panes.text.bookmark()),
+            (PaneId::Pinned, _) | (_, None) => PaneCursorDestination::Pane(pane),
+            (_, Some(place)) => PaneCursorDestination::Value(place),
         };
         let there = match pane {
             PaneId::Text => follow_pointer::from_text(&self.panes, context),
@@ -260,7 +260,7 @@ impl PaneManager {
         UiAction::Nothing
     }
 
-    fn go_to_bookmark(&mut self, bookmark: CursorBookmark, context: &DrawContext<'_>) {
+    fn go_to_bookmark(&mut self, bookmark: PaneCursorDestination, context: &DrawContext<'_>) {
         self.focus.move_to(bookmark.show(&mut self.panes, context));
     }
 
@@ -305,7 +305,7 @@ impl PaneManager {
         if matches!(self.focus.pane(), PaneId::Data | PaneId::Stack | PaneId::Heap) {
             let found = panes::find_in_memory(wanted, self.selected(), session);
             if let Some(place) = found {
-                self.go_to_bookmark(CursorBookmark::Value(place), context);
+                self.go_to_bookmark(PaneCursorDestination::Value(place), context);
             }
             return found.is_some();
         }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::array_view::ArrayView;
+use super::array_view::MemoryAsArray;
 use crate::debug::formatting::ElementType;
 use crate::tui::widgets::canvas::width_of;
 
@@ -20,7 +20,7 @@ pub enum ArrayRowSplit {
 }
 
 /// The rows of one array.
-pub struct ArrayRowLayout {
+pub struct ArrayScreenRows {
     pub split: ArrayRowSplit,
     /// How many elements are drawn. The rest are all zero, and one remark stands for them.
     pub shown: u32,
@@ -39,8 +39,8 @@ pub struct ArrayLayoutInput {
     pub furthest: u32,
 }
 
-impl ArrayRowLayout {
-    pub fn new(array: &ArrayView<'_>, room: ArrayLayoutInput) -> Self {
+impl ArrayScreenRows {
+    pub fn new(array: &MemoryAsArray<'_>, room: ArrayLayoutInput) -> Self {
         let marked = if room.furthest == 0 { 0 } else { room.furthest + 1 };
         let shown = array.in_use().max(marked).min(array.count());
         if array.fields.is_some() {
@@ -53,11 +53,11 @@ impl ArrayRowLayout {
     }
 
     /// The indent when the name has a row to itself. It leaves room only for an index.
-    fn least_indent(array: &ArrayView<'_>) -> usize {
+    fn least_indent(array: &MemoryAsArray<'_>) -> usize {
         array.count().to_string().len() + 3
     }
 
-    fn for_elements(array: &ArrayView<'_>, room: ArrayLayoutInput, used: u32) -> Self {
+    fn for_elements(array: &MemoryAsArray<'_>, room: ArrayLayoutInput, used: u32) -> Self {
         let (count, shape, cursor) = (array.count(), array.shape, room.cursor);
         let near = cursor.saturating_sub(SAMPLE / 4).max(SAMPLE)..(cursor + SAMPLE / 4).min(count);
         let sample = (0..count.min(SAMPLE)).chain(near);
@@ -102,7 +102,7 @@ impl ArrayRowLayout {
     }
 
     /// Each record starts a row, and the same field of every record has the same width.
-    fn for_records(array: &ArrayView<'_>, room: ArrayLayoutInput) -> Self {
+    fn for_records(array: &MemoryAsArray<'_>, room: ArrayLayoutInput) -> Self {
         let (mut positions, mut columns) = (Vec::new(), Vec::<usize>::new());
         for index in 0..array.count() {
             let is_first = index == 0 || array.record_of(index) != array.record_of(index - 1);
@@ -126,7 +126,7 @@ impl ArrayRowLayout {
     }
 
     /// A constant string takes one row, until the cursor or a register points further into it.
-    fn for_text(array: &ArrayView<'_>, room: ArrayLayoutInput, shown: u32) -> Self {
+    fn for_text(array: &MemoryAsArray<'_>, room: ArrayLayoutInput, shown: u32) -> Self {
         const MIN_ROOM: usize = 20;
         const QUOTES: usize = 3;
         const LONGEST: u32 = 1 << 16;

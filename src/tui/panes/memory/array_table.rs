@@ -4,8 +4,8 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
-use super::array_rows::{ArrayLayoutInput, ArrayRowLayout, ArrayRowSplit};
-use super::array_view::ArrayView;
+use super::array_rows::{ArrayLayoutInput, ArrayRowSplit, ArrayScreenRows};
+use super::array_view::MemoryAsArray;
 use super::line_builder::MemoryPaneLine;
 use crate::isa::{Address, Reg};
 use crate::text::grouped;
@@ -28,12 +28,12 @@ type ElementColumn = (u32, usize);
 
 /// One variable or heap block, laid out in rows.
 pub struct ArrayTableLayout<'a> {
-    pub array: ArrayView<'a>,
+    pub array: MemoryAsArray<'a>,
     /// Its name and its type, each padded to its column.
     name: String,
     kind: String,
     width: usize,
-    rows: ArrayRowLayout,
+    rows: ArrayScreenRows,
     /// Each register that points into it, with the element's index.
     pointers: Vec<(Reg, u32)>,
     kept_lines: usize,
@@ -41,7 +41,7 @@ pub struct ArrayTableLayout<'a> {
 
 impl<'a> ArrayTableLayout<'a> {
     pub fn new(
-        array: ArrayView<'a>,
+        array: MemoryAsArray<'a>,
         name: String,
         kind: String,
         options: &ArrayTableOptions,
@@ -53,7 +53,7 @@ impl<'a> ArrayTableLayout<'a> {
         let within =
             pointers.iter().map(|(_, index)| *index).filter(|index| *index < array.count());
         let (head, furthest) = (width_of(&name) + width_of(&kind), within.fold(cursor, u32::max));
-        let rows = ArrayRowLayout::new(&array, ArrayLayoutInput { width, head, cursor, furthest });
+        let rows = ArrayScreenRows::new(&array, ArrayLayoutInput { width, head, cursor, furthest });
         let kept_lines = options.pointer_lines.get(&array.span.start).copied().unwrap_or(0);
         Self { array, name, kind, width, rows, pointers, kept_lines }
     }

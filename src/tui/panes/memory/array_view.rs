@@ -12,7 +12,7 @@ use crate::tui::theme;
 use crate::tui::widgets::canvas::{fit, width_of};
 
 /// A variable or a heap block, seen as an array of one element type.
-pub struct ArrayView<'a> {
+pub struct MemoryAsArray<'a> {
     pub formatter: ValueFormatter<'a>,
     pub object: VariableOrHeapBlock<'a>,
     pub span: MemoryRange,
@@ -25,7 +25,7 @@ pub struct ArrayView<'a> {
     pub fields: Option<RecordFields>,
 }
 
-impl ArrayView<'_> {
+impl MemoryAsArray<'_> {
     pub fn element(&self) -> ElementType {
         self.shape.element
     }

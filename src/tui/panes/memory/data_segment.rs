@@ -3,8 +3,8 @@
 use ratatui::layout::{Position, Rect};
 
 use super::array_table::{ArrayTableLayout, ArrayTableOptions};
-use super::array_view::ArrayView;
-use super::hex_dump::HexDumpView;
+use super::array_view::MemoryAsArray;
+use super::hex_dump::HexDumpCursor;
 use super::scrolling_tables::{self, MemoryPaneContents, MemoryPaneCursor};
 use crate::analysis::shadow::{StaticVariable, VariableOrHeapBlock};
 use crate::debug::formatting::{ElementType, RecordFields, ValueFormatter};
@@ -24,7 +24,7 @@ use crate::tui::word_format::WordFormat;
 #[derive(Default)]
 pub struct DataSegmentPane {
     tables: MemoryPaneCursor,
-    raw: HexDumpView,
+    raw: HexDumpCursor,
     /// The format that the user has chosen for the hex dump. `None` shows the variables.
     format: Option<WordFormat>,
     /// The cursor is not in a variable, so only the hex dump can show it.
@@ -100,7 +100,7 @@ impl MemoryPaneContents for DataPaneContents<'_> {
         let kind = format!("{kind:<0$}", head.saturating_sub(width_of(&name)));
         let (object, links) = (VariableOrHeapBlock::Variable(variable), Vec::new());
         let fields = RecordFields::of(variable, formatter);
-        let array = ArrayView { formatter, object, span, shape, is_constant, links, fields };
+        let array = MemoryAsArray { formatter, object, span, shape, is_constant, links, fields };
         ArrayTableLayout::new(array, name, kind, &self.options)
     }
 

@@ -4,7 +4,7 @@
 use ratatui::layout::{Position, Rect};
 
 use super::array_table::{ArrayTableLayout, ArrayTableOptions};
-use super::array_view::ArrayView;
+use super::array_view::MemoryAsArray;
 use super::linked_list::{self, LinkedListDiagram};
 use super::scrolling_tables::{self, MemoryPaneContents, MemoryPaneCursor};
 use crate::analysis::shadow::{HeapBlock, VariableOrHeapBlock};
@@ -57,7 +57,8 @@ impl MemoryPaneContents for HeapPaneContents<'_> {
             links.is_empty() && shape.element != ElementType::Word || shape.columns.is_some();
         let kind = if is_array { shape.type_name(span.bytes) + " " } else { String::new() };
         let kind = format!(" {:<8} {kind}", formatter.line(block.made_at));
-        let array = ArrayView { formatter, object, span, shape, is_constant, links, fields: None };
+        let array =
+            MemoryAsArray { formatter, object, span, shape, is_constant, links, fields: None };
         ArrayTableLayout::new(array, name, kind, &self.options)
     }
 

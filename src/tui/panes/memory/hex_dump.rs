@@ -15,7 +15,7 @@ use crate::tui::word_format::WordFormat;
 
 /// The cursor and the scroll position of a hex dump.
 #[derive(Default)]
-pub struct HexDumpView {
+pub struct HexDumpCursor {
     pub format: WordFormat,
     pub cursor: Address,
     top: Address,
@@ -63,7 +63,7 @@ impl<'a> HexDumpLayout<'a> {
     }
 }
 
-impl HexDumpView {
+impl HexDumpCursor {
     /// Goes to the program's first data, and returns whether it has any.
     pub fn go_home(&mut self, session: &DebugSession) -> bool {
         let mut segments = session.program().segments_of(SegmentKind::Data);

@@ -13,7 +13,7 @@ use crate::isa::Address;
 use crate::tui::action::{PromptKind, SettingsForm, UiAction};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::widgets::canvas::TextCanvas;
-use crate::tui::widgets::{FormWidget, PaneCursorMove};
+use crate::tui::widgets::{EditableSettingsList, PaneCursorMove};
 
 /// The source of a pane's tables: its variables or its heap blocks.
 pub trait MemoryPaneContents {
@@ -28,7 +28,7 @@ pub trait MemoryPaneContents {
 /// Opens the form that reshapes a variable or a block.
 pub fn open_shape_form(name: String, shape: ArrayShape) -> UiAction {
     let types = ElementType::ALL.map(ElementType::name).into_iter().chain(["auto"]);
-    let form = FormWidget::new("Shape")
+    let form = EditableSettingsList::new("Shape")
         .text("Columns", shape.columns.map(|columns| columns.to_string()).unwrap_or_default())
         .choice("Type", types, shape.element.name());
     UiAction::OpenForm(SettingsForm::new(form, move |values| {

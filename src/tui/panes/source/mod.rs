@@ -11,7 +11,7 @@ use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 
 use self::rows::{SourcePaneColumns, SourcePaneRow};
-use self::spacing::SourceLineWidths;
+use self::spacing::TypicalLineWidths;
 use super::Pane;
 use crate::analysis::explain::InstructionEffect;
 use crate::debug::formatting::spim_listing;
@@ -37,7 +37,7 @@ pub struct SourceTextPane {
     listing: Option<Vec<Address>>,
     has_source: bool,
     /// The widths of the lines of each file.
-    widths: HashMap<FileId, SourceLineWidths>,
+    widths: HashMap<FileId, TypicalLineWidths>,
     cursor: usize,
     top: usize,
     /// The `cursor` and `top` that each of the other files had when it was last shown.
@@ -58,7 +58,7 @@ impl SourceTextPane {
 
     fn new(session: &DebugSession, as_listing: bool) -> Self {
         let files = session.program().sources.iter();
-        let widths = files.map(|(id, file)| (id, SourceLineWidths::measure(file)));
+        let widths = files.map(|(id, file)| (id, TypicalLineWidths::measure(file)));
         let mut pane =
             Self { has_source: session.has_source(), widths: widths.collect(), ..Self::default() };
         if as_listing || !pane.has_source {
@@ -171,7 +171,7 @@ impl SourceTextPane {
         true
     }
 
-    fn widths_of(&self, file: FileId) -> SourceLineWidths {
+    fn widths_of(&self, file: FileId) -> TypicalLineWidths {
         self.widths.get(&file).copied().unwrap_or_default()
     }
 

@@ -6,7 +6,7 @@ use ratatui::text::Span;
 use super::line_annotation::{line_note, never_ran};
 use super::margin::{COUNT_WIDTH, margin};
 use super::spacing::{
-    SourceLineWidths, SourceSpacing, code_width, fit_source_line, min_code_width,
+    SourcePaneSpacingMode, TypicalLineWidths, code_width, fit_source_line, min_code_width,
 };
 use crate::debug::DebugSession;
 use crate::debug::formatting::spim_listing;
@@ -51,7 +51,7 @@ pub struct SourcePaneColumns {
     start: usize,
     room: usize,
     has_note_column: bool,
-    spacing: SourceSpacing,
+    spacing: SourcePaneSpacingMode,
     /// Columns scrolled off to the left.
     left: usize,
 }
@@ -59,7 +59,7 @@ pub struct SourcePaneColumns {
 impl SourcePaneColumns {
     pub fn new(
         file: &SourceFile,
-        widths: SourceLineWidths,
+        widths: TypicalLineWidths,
         width: usize,
         left: usize,
         has_counts: bool,
@@ -77,7 +77,7 @@ impl SourcePaneColumns {
     }
 
     /// The width at which the source is whole and has its values beside it.
-    pub fn preferred_width(file: &SourceFile, widths: SourceLineWidths) -> usize {
+    pub fn preferred_width(file: &SourceFile, widths: TypicalLineWidths) -> usize {
         Self::new(file, widths, 0, 0, false).start + widths.preferred() + NOTE_WIDTH
     }
 

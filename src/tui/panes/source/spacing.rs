@@ -8,7 +8,7 @@ use crate::tui::widgets::canvas::{char_width, plain};
 
 /// How much of a line's own white space is kept.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum SourceSpacing {
+pub enum SourcePaneSpacingMode {
     #[default]
     AsWritten,
     /// No more than one tab's indentation, and short gaps.
@@ -17,7 +17,7 @@ pub enum SourceSpacing {
     Tight,
 }
 
-impl SourceSpacing {
+impl SourcePaneSpacingMode {
     const ALL: [Self; 3] = [Self::AsWritten, Self::Tidy, Self::Tight];
 
     /// The new width of a gap of `written` blanks that starts in `column`, after the word `before`.
@@ -37,7 +37,7 @@ impl SourceSpacing {
 }
 
 /// A highlighted line whose gaps have been resized, with spaces in place of tabs.
-struct FormattedSourceLine {
+struct HighlightedSourceLine {
     code: Vec<Span<'static>>,
     code_width: usize,
     /// The column in which the comment was written.
@@ -45,8 +45,8 @@ struct FormattedSourceLine {
     comment: Span<'static>,
 }
 
-impl FormattedSourceLine {
-    fn new(line: &str, spacing: SourceSpacing) -> Self {
+impl HighlightedSourceLine {
+    fn new(line: &str, spacing: SourcePaneSpacingMode) -> Self {
         let mut code = highlight(line);
         let (comment, last_gap) = (code.pop().unwrap_or_default(), code.pop().unwrap_or_default());
         let after =
@@ -74,16 +74,20 @@ impl FormattedSourceLine {
 }
 
 /// Respaces a line so that its code fits in `room` columns, if it can. The comment may not fit.
-pub fn fit_source_line(line: &str, spacing: SourceSpacing, room: usize) -> Vec<Span<'static>> {
-    let allowed = SourceSpacing::ALL.into_iter().filter(|tighter| *tighter >= spacing);
-    let mut tries = allowed.map(|spacing| FormattedSourceLine::new(line, spacing));
+pub fn fit_source_line(
+    line: &str,
+    spacing: SourcePaneSpacingMode,
+    room: usize,
+) -> Vec<Span<'static>> {
+    let allowed = SourcePaneSpacingMode::ALL.into_iter().filter(|tighter| *tighter >= spacing);
+    let mut tries = allowed.map(|spacing| HighlightedSourceLine::new(line, spacing));
     let fitted = tries.find(|spaced| spaced.code_width < room);
-    let FormattedSourceLine { mut code, code_width, mut comment_column, comment } =
-        fitted.unwrap_or_else(|| FormattedSourceLine::new(line, SourceSpacing::Tight));
+    let HighlightedSourceLine { mut code, code_width, mut comment_column, comment } =
+        fitted.unwrap_or_else(|| HighlightedSourceLine::new(line, SourcePaneSpacingMode::Tight));
     // Leave out a comment that has no room, or its ellipsis would hide the code's last letter.
     if comment.width() > 0 && code_width + 3 < room {
         let least = if code_width == 0 { comment_column.min(2) } else { code_width + 1 };
-        if spacing != SourceSpacing::AsWritten {
+        if spacing != SourcePaneSpacingMode::AsWritten {
             // The comments cannot stay where they were written, so they share a nearer column.
             comment_column = comment_column.min(room * 3 / 5);
         }
@@ -95,16 +99,16 @@ pub fn fit_source_line(line: &str, spacing: SourceSpacing, room: usize) -> Vec<S
 
 /// The width of a line's code with the tightest spacing.
 pub fn min_code_width(line: &str) -> usize {
-    code_width(line, SourceSpacing::Tight)
+    code_width(line, SourcePaneSpacingMode::Tight)
 }
 
-pub fn code_width(line: &str, spacing: SourceSpacing) -> usize {
-    FormattedSourceLine::new(line, spacing).code_width
+pub fn code_width(line: &str, spacing: SourcePaneSpacingMode) -> usize {
+    HighlightedSourceLine::new(line, spacing).code_width
 }
 
 /// The widths that 95% of a file's lines of code fit in.
 #[derive(Clone, Copy, Default)]
-pub struct SourceLineWidths {
+pub struct TypicalLineWidths {
     /// As written, including comments.
     written: usize,
     /// Tidied, with and without the comments.
@@ -112,7 +116,7 @@ pub struct SourceLineWidths {
     tidy_code: usize,
 }
 
-impl SourceLineWidths {
+impl TypicalLineWidths {
     pub fn measure(file: &SourceFile) -> Self {
         const SAMPLE: u32 = 2000;
         let numbers =
@@ -121,27 +125,29 @@ impl SourceLineWidths {
             line.len() < 400 && line.split('#').next().is_some_and(|code| code.contains('$'))
         };
         let lines: Vec<_> = numbers.map(|number| file.line(number)).filter(is_code).collect();
-        let most = |spacing, width: fn(&FormattedSourceLine) -> usize| {
-            let mut widths: Vec<_> =
-                lines.iter().map(|line| width(&FormattedSourceLine::new(line, spacing))).collect();
+        let most = |spacing, width: fn(&HighlightedSourceLine) -> usize| {
+            let mut widths: Vec<_> = lines
+                .iter()
+                .map(|line| width(&HighlightedSourceLine::new(line, spacing)))
+                .collect();
             widths.sort_unstable();
             widths.get(widths.len() * 19 / 20).copied().unwrap_or(0)
         };
         Self {
-            written: most(SourceSpacing::AsWritten, |spaced| {
+            written: most(SourcePaneSpacingMode::AsWritten, |spaced| {
                 spaced.code_width.max(spaced.comment_column + spaced.comment.width())
             }),
-            tidy: most(SourceSpacing::Tidy, FormattedSourceLine::least_width),
-            tidy_code: most(SourceSpacing::Tidy, |spaced| spaced.code_width),
+            tidy: most(SourcePaneSpacingMode::Tidy, HighlightedSourceLine::least_width),
+            tidy_code: most(SourcePaneSpacingMode::Tidy, |spaced| spaced.code_width),
         }
     }
 
     /// The spacing for the whole file. Using only one keeps the columns straight.
-    pub fn spacing(self, room: usize) -> SourceSpacing {
+    pub fn spacing(self, room: usize) -> SourcePaneSpacingMode {
         match room {
-            _ if self.written <= room => SourceSpacing::AsWritten,
-            _ if self.tidy_code < room => SourceSpacing::Tidy,
-            _ => SourceSpacing::Tight,
+            _ if self.written <= room => SourcePaneSpacingMode::AsWritten,
+            _ if self.tidy_code < room => SourcePaneSpacingMode::Tidy,
+            _ => SourcePaneSpacingMode::Tight,
         }
     }
 

@@ -16,7 +16,7 @@ use crate::tui::keymap::KeyCommand;
 use crate::tui::terminal::{ColourDepth, TerminalCapabilities, TerminalImage};
 use crate::tui::theme;
 use crate::tui::widgets::canvas::TextCanvas;
-use crate::tui::widgets::{FormWidget, KeyHint};
+use crate::tui::widgets::{EditableSettingsList, KeyHint};
 
 /// The columns and rows around a running game's picture: the border, the status and the keys.
 const SURROUND: layout::Size = layout::Size::new(2, 4);
@@ -43,7 +43,7 @@ impl ToolView for BitmapView {
 
     fn settings(&self, context: &DrawContext<'_>) -> Option<SettingsForm> {
         let settings = context.status.devices.bitmap();
-        let form = FormWidget::new("Bitmap")
+        let form = EditableSettingsList::new("Bitmap")
             .text(
                 "Display in pixels",
                 settings.display.unwrap_or(ResolvedBitmapSettings::DEFAULT_DISPLAY),

@@ -8,7 +8,7 @@ use crate::tui::action::SettingsForm;
 use crate::tui::device_views::DeviceViewSettings;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
-use crate::tui::widgets::FormWidget;
+use crate::tui::widgets::EditableSettingsList;
 use crate::tui::widgets::canvas::{TextCanvas, faint, plain, span};
 
 /// The view of the data and instruction caches.
@@ -33,7 +33,7 @@ impl ToolView for CacheView {
             ["Instructions: bytes", "  block", "  ways", "  replaces"],
         ];
         let (config, mut form) =
-            (context.debugger.view_options.config(), FormWidget::new("Caches"));
+            (context.debugger.view_options.config(), EditableSettingsList::new("Caches"));
         let powers = |exponents: std::ops::RangeInclusive<u32>| exponents.map(|power| 1 << power);
         for (labels, cache) in LABELS.iter().zip([config.data_cache, config.instruction_cache]) {
             let written = cache.to_string();

@@ -13,7 +13,7 @@ use crate::tui::action::SettingsForm;
 use crate::tui::device_views::DeviceViewSettings;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
-use crate::tui::widgets::FormWidget;
+use crate::tui::widgets::EditableSettingsList;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
 
 /// Why an instruction was held up.
@@ -56,7 +56,7 @@ impl ToolView for PipelineView {
     fn settings(&self, context: &DrawContext<'_>) -> Option<SettingsForm> {
         let config = context.debugger.view_options.config().pipeline;
         let stage = config.branch_stage.name().to_lowercase();
-        let form = FormWidget::new("Pipeline")
+        let form = EditableSettingsList::new("Pipeline")
             .switch("Forwarding", config.forwarding)
             .choice("Branches decided in", ["id", "ex", "mem"], stage)
             .choice("Prediction", ["not-taken", "1-bit", "2-bit"], config.prediction)
