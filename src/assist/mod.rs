@@ -25,7 +25,7 @@ pub use signature_help::{StatementHelp, signature};
 
 use self::assembled_lines::AssembledLines;
 use crate::asm::{Diagnostic, Diagnostics, Severity, Span};
-use crate::host::storage::canonical_path;
+use crate::host::canonical_path;
 use crate::program::{FileId, Program, SourceFileOrigin};
 use crate::project::{BuildError, Project, SourcePathOrText};
 

@@ -18,7 +18,7 @@ use crate::hint::{
     FixDiffLineKind, FixSearchProgress, Hint, HintError, HintGoal, HintReport, HintRequest,
     HintRunInput, OriginalRunVerdict, find_hints,
 };
-use crate::host::storage;
+use crate::host::read_file;
 use crate::lab::TestSuite;
 use crate::program::TextEncoding;
 use crate::project::{Project, UserOptions, parse_seconds};
@@ -113,7 +113,7 @@ impl HintCommandOptions {
 }
 
 fn read(path: &Path) -> Result<Vec<u8>, CliError> {
-    storage::read(path).map_err(|error| CliError::Read(path.into(), error))
+    read_file(path).map_err(|error| CliError::Read(path.into(), error))
 }
 
 /// The output that a file describes. An editor may have added a byte-order mark, or used UTF-16 or

@@ -27,7 +27,7 @@ use self::error::{CliError, CliResult, UsageError};
 use crate::debug::commands::go_to_test_failure;
 use crate::debug::{DebugTarget, Debugger};
 use crate::hint::HintReport;
-use crate::host::storage::SavedStateFile;
+use crate::host::SavedStateFile;
 use crate::project::{OverwriteGuard, Project, SourcePathOrText, UserOptions};
 use crate::text::escape_controls;
 use crate::{lsp, tui};

@@ -16,7 +16,7 @@ use crate::debug::{
     AwaitedInputKind, DebugSession, Debugger, DebuggerEvent, FrontEndBehaviour,
     NextActionAfterSlice, PauseReason, ValueLocation,
 };
-use crate::host::storage::SavedStateFile;
+use crate::host::SavedStateFile;
 use crate::isa::Register;
 use crate::machine::{DialogKind, OutputStream, ProgramEnding, WorldReply};
 use crate::project::Project;

@@ -51,7 +51,7 @@ use self::program_io::QueuedProgramInput;
 use self::run_control::TreeOrHistoryQuery;
 use self::why::WhyChainAndSearch;
 use crate::analysis::PerformanceModelKind;
-use crate::host::storage::SavedStateFile;
+use crate::host::SavedStateFile;
 use crate::machine::{MappedKeyboardSource, Step, UserStateEdit};
 use crate::program::SourceFiles;
 use crate::project::{BuildError, RunnableProgram, SourcePathOrText, ToolViewOptions, portability};

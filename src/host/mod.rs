@@ -3,11 +3,12 @@
 mod file_quota;
 mod file_watcher;
 mod process_priority;
+mod read_file;
 mod safe_save;
 mod sandbox;
 mod scripted_input;
 mod source_files;
-pub mod storage;
+mod state_file;
 mod timer_ticks;
 
 use std::collections::VecDeque;
@@ -24,6 +25,7 @@ use std::time::SystemTime;
 pub use file_quota::{FileQuota, FileWriteLimit};
 pub use file_watcher::FileWatcher;
 pub use process_priority::{PriorityLowerer, lower_thread_priority};
+pub use read_file::{canonical_path, read_all, read_file};
 pub use safe_save::save;
 pub use sandbox::{
     FileAccessLevel, FileSandbox, SandboxOpenError, folder_of, is_same_file, without_dot,
@@ -32,6 +34,7 @@ pub use scripted_input::ScriptedInput;
 pub use source_files::{
     ASSEMBLY_EXTENSIONS, files_in, has_extension, is_assembly, sources_in, stays_in_folder,
 };
+pub use state_file::{DamagedStateFile, SavedStateFile, StateFileWriteError};
 pub use timer_ticks::PendingTimerTicks;
 
 use crate::limits;

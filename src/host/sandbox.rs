@@ -107,7 +107,7 @@ impl FileSandbox {
 
     pub fn read(&self, path: &Path) -> Result<Vec<u8>, SandboxOpenError> {
         let file = self.open(path, FileOpenMode { read: true, ..FileOpenMode::default() })?;
-        Ok(super::storage::read_all(file)?)
+        Ok(super::read_all(file)?)
     }
 
     pub fn open(&self, path: &Path, mode: FileOpenMode) -> Result<File, SandboxOpenError> {

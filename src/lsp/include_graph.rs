@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::assist::included_file;
-use crate::host::storage::{self, canonical_path};
+use crate::host::{canonical_path, read_file};
 use crate::host::{files_in, folder_of, is_assembly};
 use crate::program::TextEncoding;
 
@@ -32,7 +32,7 @@ impl IncludeGraph {
         let paths = file.ancestors().skip(1).take(2).flat_map(files_in);
         for path in paths.filter(is_source).take(MAX_FILES) {
             if !self.0.contains_key(&canonical_path(&path)) {
-                let bytes = storage::read(&path).unwrap_or_default();
+                let bytes = read_file(&path).unwrap_or_default();
                 let (text, _) = TextEncoding::decode(&bytes).unwrap_or_default();
                 self.add_file(&path, text.lines());
             }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use crate::host::storage::canonical_path;
+use crate::host::canonical_path;
 use crate::lab::{StudentSubmission, TestSuite};
 use crate::project::{MachineOptions, Project, SourcePathOrText, UserOptions};
 

@@ -14,7 +14,7 @@ use super::include_graph::IncludeGraph;
 use super::lab_program_files::LabLookupCache;
 use crate::asm::Severity;
 use crate::assist::{CodeAssistIndex, EditorDiagnostic, SourceRange};
-use crate::host::storage::canonical_path;
+use crate::host::canonical_path;
 use crate::program::{SourceFile, SourceFileOrigin};
 use crate::project::{Project, SourcePathOrText, UserOptions};
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{MachineOptions, Project, SourcePathOrText};
 use crate::asm::{self, IncludeFailure};
 use crate::dialect::{Dialect, MemoryMap};
-use crate::host::{FileSandbox, SandboxOpenError, folder_of, sources_in, storage, without_dot};
+use crate::host::{FileSandbox, SandboxOpenError, folder_of, read_file, sources_in, without_dot};
 use crate::program::SourceFile;
 use crate::{limits, text};
 
@@ -28,7 +28,7 @@ impl asm::AssemblerFileAccess for ProjectFileReader<'_> {
             Err(error @ (SandboxOpenError::Outside | SandboxOpenError::Forbidden)) => {
                 match path.canonicalize().ok().filter(|real| real.is_file()) {
                     Some(real) if self.project.allowed_includes.contains(&real) => {
-                        storage::read(&real).map_err(|error| failure(text::io_reason(&error)))?
+                        read_file(&real).map_err(|error| failure(text::io_reason(&error)))?
                     }
                     refused => return Err(IncludeFailure { reason: error.to_string(), refused }),
                 }

@@ -40,7 +40,7 @@ use crate::asm::{
     self, AssembledProgram, Diagnostic, Diagnostics, DialectChoice, SystemCodeSource,
 };
 use crate::dialect::Dialect;
-use crate::host::{FileSandbox, folder_of, storage};
+use crate::host::{FileSandbox, canonical_path, folder_of, read_file};
 use crate::limits::SourceLimits;
 use crate::machine::{Machine, MachineConfig, MachineObserver, NullWorld};
 use crate::program::{Program, SourceFile, SourceFileOrigin, elf};
@@ -89,7 +89,7 @@ pub struct RunnableProgram {
 }
 
 fn read(path: &Path) -> Result<Vec<u8>, BuildError> {
-    storage::read(path).map_err(|error| {
+    read_file(path).map_err(|error| {
         let reason = if error.kind() == std::io::ErrorKind::IsADirectory {
             "it is a folder, not a file".into()
         } else if path.to_string_lossy().starts_with("example:") {
@@ -108,8 +108,7 @@ fn decode(path: &Path, bytes: &[u8]) -> Result<SourceFile, BuildError> {
 
 impl Project {
     fn unsaved_text(&self, path: &Path) -> Option<SourceFile> {
-        let is_same =
-            |other: &PathBuf| storage::canonical_path(other) == storage::canonical_path(path);
+        let is_same = |other: &PathBuf| canonical_path(other) == canonical_path(path);
         let mut file = self.unsaved.iter().find(|file| file.path().is_some_and(is_same))?.clone();
         file.name = path.display().to_string();
         file.origin = SourceFileOrigin::Disk(path.to_owned());

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Project, SourcePathOrText, config_file};
 use crate::asm::DirectiveSpec;
-use crate::host::{folder_of, is_assembly, is_same_file, storage};
+use crate::host::{folder_of, is_assembly, is_same_file, read_file};
 use crate::program::{SourceFiles, TextEncoding, elf};
 
 /// The reason why a file must not be replaced.
@@ -73,7 +73,7 @@ impl OverwriteGuard {
 
 /// Whether a file is an executable or assembly source, judging by its name and its content.
 fn holds_program(path: &Path) -> bool {
-    let Ok(bytes) = storage::read(path) else { return is_assembly(path) };
+    let Ok(bytes) = read_file(path) else { return is_assembly(path) };
     let Ok((text, _)) = TextEncoding::decode(&bytes) else {
         return is_assembly(path) || elf::is_elf(&bytes);
     };

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::host::storage::SavedStateFile;
+use crate::host::SavedStateFile;
 
 /// The stored form of an editor's unsaved text. Later releases must be able to read it.
 #[derive(Clone, Debug, Serialize, Deserialize)]

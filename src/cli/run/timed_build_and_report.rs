@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::timeout_watchdog::TimeoutWatchdog;
 use crate::cli::{CliError, ExitStatus, eprint, json_report, write_file};
-use crate::host::{folder_of, storage};
+use crate::host::{folder_of, read_file};
 use crate::project::{BuildError, OverwriteGuard, Project, RunOptions, RunnableProgram};
 
 /// The owner of a run's deadline and report. `--timeout` applies until it is dropped.
@@ -94,13 +94,13 @@ fn reserve_disk_space(report: &Path) -> Option<File> {
 
 fn write_report(options: &RunOptions, guard: &OverwriteGuard, json: &str) -> ExitStatus {
     let Some(path) = &options.report else { return ExitStatus::SUCCESS };
-    let holds_report = || storage::read(path).is_ok_and(|bytes| json_report::is_report(&bytes));
+    let holds_report = || read_file(path).is_ok_and(|bytes| json_report::is_report(&bytes));
     if options.report_is_untrusted && path.exists() && !(path.is_file() && holds_report()) {
         return CliError::NotAReport(path.clone()).report();
     }
     let status = write_file(guard, path, json.as_bytes());
     // Half a report would mislead a script, so it is removed.
-    let is_partial = || storage::read(path).is_ok_and(|start| json.as_bytes().starts_with(&start));
+    let is_partial = || read_file(path).is_ok_and(|start| json.as_bytes().starts_with(&start));
     if status != ExitStatus::SUCCESS && path.is_file() && is_partial() && guard.check(path).is_ok()
     {
         _ = fs::remove_file(path);

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::parallel::in_parallel;
 use super::text_report;
 use crate::cli::{CliError, CliResult, ExitStatus, UsageError, print};
-use crate::host::{save, stays_in_folder, storage};
+use crate::host::{canonical_path, save, stays_in_folder};
 use crate::lab::{ExportedStudent, StudentSubmission, SuiteResults, TestSuite, read_class_export};
 use crate::project::MachineOptions;
 use crate::text::{io_reason, one_line};
@@ -45,7 +45,7 @@ impl ClassGradingSettings<'_> {
             }
         })?;
         let graded = folders.iter().zip(results).map(|(folder, results)| {
-            let real = storage::canonical_path(folder);
+            let real = canonical_path(folder);
             let report_name = real.file_name().unwrap_or_default().to_string_lossy().into();
             let cells = vec![folder.components().as_path().display().to_string()];
             GradedSubmission { cells, report_name, results }

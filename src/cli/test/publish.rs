@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::cli::{CliError, CliResult, print};
-use crate::host::{folder_of, is_same_file, save, stays_in_folder, storage};
+use crate::host::{folder_of, is_same_file, read_file, save, stays_in_folder};
 use crate::lab::{PublishedTestsFile, StudentSubmission, TestSuite};
 use crate::project::MachineOptions;
 use crate::text::count;
@@ -30,17 +30,17 @@ pub(super) fn main(lab: &TestSuite, folder: &Path) -> CliResult {
         if !stays_in_folder(&name) {
             return Err(PublishError::Outside(name).into());
         }
-        let bytes = storage::read(&source).map_err(|error| CliError::Read(source, error))?;
+        let bytes = read_file(&source).map_err(|error| CliError::Read(source, error))?;
         files.push((folder.join(name), bytes));
     }
     // The tests come first, because they mark the folder as one that may be written again.
     let tests = folder.join(TestSuite::FILE_NAME);
     let is_earlier_copy = !is_same_file(&tests, &lab.path)
-        && storage::read(&tests)
+        && read_file(&tests)
             .is_ok_and(|old| old.starts_with(PublishedTestsFile::HEADER.as_bytes()));
     files.insert(0, (tests, text.into_bytes()));
     let differs = |(path, bytes): &&(PathBuf, Vec<u8>)| {
-        path.exists() && storage::read(path).ok().as_ref() != Some(bytes)
+        path.exists() && read_file(path).ok().as_ref() != Some(bytes)
     };
     if !is_earlier_copy && let Some((path, _)) = files.iter().find(differs) {
         return Err(PublishError::WouldReplace(path.clone()).into());

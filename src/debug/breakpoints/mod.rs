@@ -17,7 +17,7 @@ use super::expressions::BreakpointCondition;
 use super::formatting::ValueFormatter;
 use super::{DebugError, ValueLocation};
 use crate::analysis::Check;
-use crate::host::storage::{DamagedStateFile, SavedStateFile, StateFileWriteError};
+use crate::host::{DamagedStateFile, SavedStateFile, StateFileWriteError};
 use crate::isa::Address;
 use crate::machine::Step;
 use crate::program::{Program, SourceFile, SourceFileOrigin};

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{ArrayShape, ShapesByName};
-use crate::host::storage::{DamagedStateFile, SavedStateFile, StateFileWriteError};
+use crate::host::{DamagedStateFile, SavedStateFile, StateFileWriteError};
 
 /// The pins and shapes of one program. They are saved in the state folder, so the names of the
 /// fields are a stored format.

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
 use crate::debug::{AwaitedInputKind, DebugError, DebugSession};
-use crate::host::storage;
+use crate::host::read_file;
 use crate::machine::{DialogKind, ExternalEvent, JournalEntry, MappedKeyboardSource, WorldReply};
 use crate::text::{first_line_length, io_reason};
 
@@ -82,7 +82,7 @@ impl QueuedProgramInput {
     pub fn set_file(&mut self, file: Option<PathBuf>) -> Result<(), DebugError> {
         let read = |path: &Path| {
             let reason = |error| format!("Cannot read {}: {}", path.display(), io_reason(&error));
-            storage::read(path).map_err(|error| DebugError::Invalid(reason(error)))
+            read_file(path).map_err(|error| DebugError::Invalid(reason(error)))
         };
         let text = file.as_deref().map(read).transpose()?.unwrap_or_default();
         self.clear();

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::texts::read_text;
 use super::toml_node::{Result, TestsTomlError, TomlNode, TomlSourceText};
 use super::{CourseFile, CourseFileRole, LabHintLevel, TestRules, TestSuite, parse_test};
-use crate::host::{folder_of, stays_in_folder, storage};
+use crate::host::{folder_of, read_file, stays_in_folder};
 use crate::project::{MachineOptions, UserOptions, machine_setting};
 use crate::text;
 
@@ -112,7 +112,7 @@ fn submission_file(item: TomlNode<'_>) -> Result<PathBuf> {
 
 fn reference_file(item: TomlNode<'_>) -> Result<PathBuf> {
     let (name, path) = (item.string()?, item.lab_file()?);
-    storage::read(&path).map_err(|error| item.cannot_read(name, &error))?;
+    read_file(&path).map_err(|error| item.cannot_read(name, &error))?;
     Ok(path)
 }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use regex_lite::Regex;
 
 use super::toml_node::{Result, TomlNode};
-use crate::host::storage;
+use crate::host::read_file;
 use crate::program::TextEncoding;
 
 /// The text that a test expects as the output, or in a file.
@@ -31,7 +31,7 @@ enum TomlTextOrBytes {
 
 /// Reads a text file in any encoding, with any line ends.
 pub fn read_text(path: &Path) -> io::Result<String> {
-    let bytes = storage::read(path)?;
+    let bytes = read_file(path)?;
     let (text, _) = TextEncoding::decode(&bytes).map_err(|_| io::Error::other("it is not text"))?;
     Ok(text.replace("\r\n", "\n"))
 }
@@ -115,7 +115,7 @@ fn content(node: TomlNode<'_>) -> Result<TomlTextOrBytes> {
         match entry.key {
             "from" => {
                 let name = entry.string()?;
-                let bytes = storage::read(&entry.lab_file()?);
+                let bytes = read_file(&entry.lab_file()?);
                 file = Some(bytes.map_err(|error| entry.cannot_read(name, &error))?);
             }
             "binary" => is_binary = entry.in_version_2()?.boolean()?,

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::line_ends;
-use crate::host::{self, storage};
+use crate::host::{self, canonical_path, read_file};
 use crate::program::{BinaryFileError, TextEncoding};
 use crate::text;
 
@@ -46,7 +46,7 @@ fn read(path: &Path) -> Result<Option<(String, TextEncoding)>, EditorOpenError> 
     if path.exists() && !path.is_file() {
         return Err(EditorOpenError::NotOrdinary);
     }
-    let bytes = match storage::read(path) {
+    let bytes = match read_file(path) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
         result => result?,
     };
@@ -69,7 +69,7 @@ impl EditorFile {
     }
 
     pub fn is_at(&self, path: &Path) -> bool {
-        storage::canonical_path(path) == storage::canonical_path(&self.path)
+        canonical_path(path) == canonical_path(&self.path)
     }
 
     pub fn name(&self) -> String {

@@ -28,7 +28,7 @@ use self::viewport::EditorViewport;
 use crate::asm::Severity;
 use crate::assist;
 use crate::debug::Debugger;
-use crate::host::storage::{StateFileWriteError, canonical_path};
+use crate::host::{StateFileWriteError, canonical_path};
 use crate::text::count;
 use crate::tui::action::{ActionAfterSave, EditorFileAction, PromptKind, UiAction, UiInputEvent};
 use crate::tui::keymap::KeyCommand;

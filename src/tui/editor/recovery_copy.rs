@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use crate::host::storage::{SavedStateFile, StateFileWriteError};
+use crate::host::{SavedStateFile, StateFileWriteError};
 use crate::tui::unsaved_text::UnsavedText;
 use crate::tui::widgets::BackgroundJob;
 

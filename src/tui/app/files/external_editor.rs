@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
-use crate::host::storage::canonical_path;
+use crate::host::canonical_path;
 
 /// The command that opens a file at a row.
 pub fn command(path: &Path, row: usize) -> Command {

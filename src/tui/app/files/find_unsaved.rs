@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::path::Path;
 use std::time::Duration;
 
-use crate::host::storage::{SavedStateFile, canonical_path};
+use crate::host::{SavedStateFile, canonical_path};
 use crate::text::count;
 use crate::tui::editor::EditorFile;
 use crate::tui::panes::MessageLog;

@@ -1,7 +1,7 @@
-//! Reads the user's files within a size limit, and keeps tspim's state between sessions.
+//! The files in which tspim keeps its state between sessions, such as breakpoints.
 
-use std::fs::{self, DirBuilder, File};
-use std::io::{self, Read};
+use std::fs::{self, DirBuilder};
+use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
@@ -10,33 +10,8 @@ use std::time::SystemTime;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{folder_of, save};
-use crate::{limits, text};
-
-/// Reads a whole file, unless it is larger than a program may be.
-pub fn read_all(file: File) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    file.take(limits::SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    if bytes.len() > limits::SOURCE_BYTES {
-        return Err(io::Error::other(format!(
-            "it is larger than {} MiB",
-            limits::SOURCE_BYTES >> 20
-        )));
-    }
-    Ok(bytes)
-}
-
-pub fn read(path: &Path) -> io::Result<Vec<u8>> {
-    read_all(File::open(path)?)
-}
-
-/// The absolute path of a file, without symbolic links. The file need not exist yet.
-pub fn canonical_path(file: &Path) -> PathBuf {
-    file.canonicalize().unwrap_or_else(|_| match folder_of(file).canonicalize() {
-        Ok(folder) => folder.join(file.file_name().unwrap_or_default()),
-        Err(_) => file.to_owned(),
-    })
-}
+use super::{canonical_path, folder_of, save};
+use crate::text;
 
 /// A versioned JSON file in the state folder, which holds data about one of the user's files.
 #[derive(Clone, Debug)]
