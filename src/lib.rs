@@ -56,7 +56,7 @@ mod text;
 mod tui;
 
 #[cfg(test)]
-mod manual;
+mod generate_manual_tables;
 #[cfg(test)]
 mod testing;
 

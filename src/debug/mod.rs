@@ -3,7 +3,6 @@
 //! A front end gives the [`Debugger`] a [`FrontEndBehaviour`], sends it commands, calls
 //! [`Debugger::run_slice`] while the program runs, and shows the [`DebuggerEvent`]s that result.
 
-mod accessed_memory;
 mod breakpoints;
 pub mod builtin_reference;
 mod cached_static_analysis;
@@ -12,15 +11,16 @@ mod error;
 mod events;
 mod expressions;
 pub mod formatting;
-mod front_end_settings;
+mod front_end_behaviour;
 pub mod hint_request;
 mod load_state;
+mod load_store_target;
 pub mod program_io;
+mod program_to_load;
 mod replay;
 mod run_control;
 mod session;
 mod source_line_annotations;
-mod target;
 mod tree;
 mod why;
 
@@ -32,14 +32,14 @@ pub use commands::DebugCommand;
 pub use error::DebugError;
 pub use events::DebuggerEvent;
 pub use expressions::{ExpressionEvaluator, read_location};
-pub use front_end_settings::FrontEndBehaviour;
+pub use front_end_behaviour::FrontEndBehaviour;
+pub use program_to_load::DebugTarget;
 pub use replay::execution_counts::ExecutionCounts;
-pub use replay::history_search::LocationValueHistory;
+pub use replay::value_history::LocationValueHistory;
 pub use replay::world::AwaitedInputKind;
 pub use run_control::{DebugRunCommand, NextActionAfterSlice, PauseReason, RunCommandExecutor};
 pub use session::DebugSession;
 pub use source_line_annotations::LineValueOrBranchCount;
-pub use target::DebugTarget;
 pub use tree::{RunTree, RunTreeRow, TreePath, TreeRowStyle};
 pub use why::{WhyChain, WhyChainRow, WhyQuestion};
 

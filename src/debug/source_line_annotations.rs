@@ -2,13 +2,13 @@
 
 use foldhash::HashMap;
 
-use super::accessed_memory::accessed_location;
 use super::cached_static_analysis::{is_source_branch, statement_inputs, statement_instructions};
 use super::formatting::ValueFormatter;
+use super::load_store_target::accessed_location;
 use super::replay::checkpoints::RewindableState;
-use super::replay::timeline::ExecutionTimeline;
+use super::replay::replay_or_run::ExecutionTimeline;
 use super::run_control::UniqueCallId;
-use super::run_control::stop_conditions::PauseCheckObserver;
+use super::run_control::pause_check_observer::PauseCheckObserver;
 use super::{ExecutionCounts, ValueLocation};
 use crate::analysis::shadow::ValueTag;
 use crate::analysis::{CallAndTagTracker, InstructionAddressFilter};

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use foldhash::HashMap;
 
-use super::line_trace::LineTrace;
+use super::line_effects_and_uses::LineTrace;
 use crate::program::{Program, SourceLocation};
 use crate::static_analysis::{ControlDependence, ControlFlowGraph};
 

@@ -5,13 +5,13 @@ use std::time::Duration;
 use similar::{ChangeTag, group_diff_ops};
 
 use super::edit::{CandidateChangeKind, CandidateFix, CandidateLineChange, CandidateStatement};
-use super::evidence::{HintEvidence, HintEvidenceWriter};
+use super::find_first_error::OriginalRun;
 use super::fixable_lines::{FixableLineKind, LineIndex};
-use super::original_run::OriginalRun;
 use super::ranking::RankedLine;
 use super::report::{
     FixDiffLine, FixDiffLineKind, Hint, HintConfidence, HintedSourceLine, OriginalRunVerdict,
 };
+use super::values_shown_with_hint::{HintEvidence, HintEvidenceWriter};
 use super::worker::{CandidateProgram, FixSearchWorker};
 use crate::machine::Step;
 use crate::program::SourceLocation;

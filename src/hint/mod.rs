@@ -7,29 +7,29 @@
 //! |---|---|
 //! | `fixable_lines`, `edit`, `edits` | The lines that may change, and the edits that are tried |
 //! | `patch_machine_code`, `candidate_run`, `judge_candidate`, `worker` | Running one edited program in memory, and judging it |
-//! | `original_run`, `line_trace`, `backward_slice` | What the program does without any edit |
-//! | `search`, `thread_pool` | The order of the edits, and the threads that try them |
+//! | `find_first_error`, `line_effects_and_uses`, `backward_slice` | What the program does without any edit |
+//! | `search_order`, `thread_pool` | The order of the edits, and the threads that try them |
 //! | `odd_behaviour_score`, `ranking` | Which of several fixes the student most likely meant |
-//! | `evidence`, `hint_writer`, `report` | What the student is told |
+//! | `values_shown_with_hint`, `hint_writer`, `report` | What the student is told |
 
 mod backward_slice;
 mod candidate_run;
 mod edit;
 mod edits;
-mod evidence;
+mod find_first_error;
 mod fixable_lines;
 mod hint_writer;
 mod judge_candidate;
-mod line_trace;
+mod line_effects_and_uses;
 mod odd_behaviour_score;
-mod original_run;
 mod output_match;
 mod patch_machine_code;
 mod ranking;
 mod report;
 mod request;
-mod search;
+mod search_order;
 mod thread_pool;
+mod values_shown_with_hint;
 mod worker;
 
 pub use report::{FixDiffLineKind, Hint, HintReport, OriginalRunVerdict};
@@ -40,10 +40,10 @@ use std::path::PathBuf;
 
 use self::candidate_run::CandidateAbortReason;
 use self::edits::OperandsUsedInProgram;
+use self::find_first_error::OriginalRun;
 use self::hint_writer::HintWriter;
-use self::original_run::OriginalRun;
 use self::ranking::{rank_lines, rank_slice, score_edits};
-use self::search::FixSearch;
+use self::search_order::FixSearch;
 use self::worker::{FixSearchSharedData, FixSearchWorker};
 use crate::lab::{LabHintLevel, TestSuite};
 use crate::machine::Step;

@@ -8,7 +8,7 @@
 
 use foldhash::HashSet;
 
-use super::line_trace::{LineExecutionSummary, LineTrace};
+use super::line_effects_and_uses::{LineExecutionSummary, LineTrace};
 use super::worker::RunFindingsSummary;
 use crate::isa::{Instruction, InstructionClass, Op, Reg};
 use crate::program::{Program, SourceLocation};

@@ -7,11 +7,11 @@ use foldhash::HashMap;
 
 use super::edit::{CandidateChangeKind, CandidateFix, CandidateStatement};
 use super::edits::placement_cost;
+use super::find_first_error::OriginalRun;
 use super::fixable_lines::{FixableLines, LineIndex};
-use super::line_trace::LineTrace;
+use super::line_effects_and_uses::LineTrace;
 use super::odd_behaviour_score::{line_oddness, oddness, unused_results};
-use super::original_run::OriginalRun;
-use super::search::TriedFix;
+use super::search_order::TriedFix;
 use super::thread_pool::run_jobs;
 use super::worker::{CandidateProgram, FixSearchSharedData};
 use crate::program::SourceLocation;

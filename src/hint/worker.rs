@@ -5,7 +5,7 @@ use super::candidate_run::CandidateAbortReason;
 use super::edit::{CandidateFix, CandidateSourceLine};
 use super::fixable_lines::FixableLines;
 use super::judge_candidate::{CandidateFixJudge, CandidateOutcome, TestNamesByVerdict};
-use super::line_trace::{LineEffect, LineTrace};
+use super::line_effects_and_uses::{LineEffect, LineTrace};
 use super::patch_machine_code::CandidateFixPatcher;
 use super::report::{HintedSourceLine, OriginalRunProblem};
 use super::request::{HintGoal, HintRequest};

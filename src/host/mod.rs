@@ -1,5 +1,6 @@
 //! The services of the host computer: files within a sandbox, the clock, and random seeds.
 
+mod assembly_file_names;
 mod file_quota;
 mod file_watcher;
 mod process_priority;
@@ -7,9 +8,8 @@ mod read_file;
 mod safe_save;
 mod sandbox;
 mod scripted_input;
-mod source_files;
 mod state_file;
-mod timer_ticks;
+mod time_to_ticks;
 
 use std::collections::VecDeque;
 use std::ffi::OsStr;
@@ -22,6 +22,9 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::SystemTime;
 
+pub use assembly_file_names::{
+    ASSEMBLY_EXTENSIONS, files_in, has_extension, is_assembly, sources_in, stays_in_folder,
+};
 pub use file_quota::{FileQuota, FileWriteLimit};
 pub use file_watcher::FileWatcher;
 pub use process_priority::{PriorityLowerer, lower_thread_priority};
@@ -31,11 +34,8 @@ pub use sandbox::{
     FileAccessLevel, FileSandbox, SandboxOpenError, folder_of, is_same_file, without_dot,
 };
 pub use scripted_input::ScriptedInput;
-pub use source_files::{
-    ASSEMBLY_EXTENSIONS, files_in, has_extension, is_assembly, sources_in, stays_in_folder,
-};
 pub use state_file::{DamagedStateFile, SavedStateFile, StateFileWriteError};
-pub use timer_ticks::PendingTimerTicks;
+pub use time_to_ticks::PendingTimerTicks;
 
 use crate::limits;
 use crate::machine::{FileOpenMode, FileRequest, WorldReply, WorldRequest};

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::reference::run_and_shrink;
+use super::run_reference_solution::run_and_shrink;
 use super::test_run::InstructionCoverage;
 use super::{LabTest, StudentSubmission, TestSuite};
 use crate::program::{Program, SourceFileOrigin};

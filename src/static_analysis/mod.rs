@@ -9,19 +9,19 @@ mod control_dependence;
 mod dominators;
 mod graph;
 mod graph_builder;
+mod input_registers;
 mod liveness;
 mod loops;
 mod register_use;
-mod registers_read_before_written;
 mod remarks;
 mod syscall_numbers;
 
 pub use control_dependence::ControlDependence;
 pub use graph::{BlockExit, BlockId, ControlFlowGraph};
+pub use input_registers::region_inputs;
 pub use liveness::Liveness;
 pub use loops::{LoopId, Loops};
 pub use register_use::{AnyRegisterSet, RegisterReadsWrites};
-pub use registers_read_before_written::region_inputs;
 pub use remarks::{StaticRemark, StaticRemarkKind, find_remarks};
 
 #[cfg(test)]

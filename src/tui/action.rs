@@ -9,7 +9,7 @@ use crossterm::event::KeyEvent;
 use ratatui::layout::{Position, Rect};
 
 use super::keymap::{KeyBinding, KeyCommand, KeyContext};
-use super::unsaved_text::{RecoverableText, UnsavedTextOffers};
+use super::recovery_files::{RecoverableText, UnsavedTextOffers};
 use super::widgets::canvas::TextCanvas;
 use super::widgets::text_field::CaretPosition;
 use super::widgets::{EditableSettingsList, KeyHint};

@@ -11,8 +11,8 @@ mod widgets;
 
 mod device_views;
 mod lab_test_runner;
+mod recovery_files;
 mod syntax_highlight;
-mod unsaved_text;
 mod word_format;
 
 mod action;
@@ -41,8 +41,8 @@ pub const DEBUGGER_POLICY: FrontEndBehaviour = FrontEndBehaviour {
 #[cfg(test)]
 mod game_tests;
 #[cfg(test)]
-mod script_tests;
+mod layout_stability_tests;
 #[cfg(test)]
-mod stillness_tests;
+mod script_tests;
 #[cfg(test)]
 mod tests;

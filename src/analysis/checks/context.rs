@@ -3,8 +3,8 @@
 use super::finding::{FindingCause, LazilyExplainedFinding};
 use super::{Check, FindingSeverity};
 use crate::analysis::CallAndTagTracker;
-use crate::analysis::code_facts::code_scanner::NearbyCodeScanner;
-use crate::analysis::code_facts::code_summary::StaticCodeSummary;
+use crate::analysis::code_facts::nearby_code_scanner::NearbyCodeScanner;
+use crate::analysis::code_facts::whole_program_facts::StaticCodeSummary;
 use crate::analysis::explain::{MachineExplainer, ProblemReport};
 use crate::analysis::shadow::{ShadowState, SyscallKindForChecks, ValueTag};
 use crate::isa::{Address, Instruction, Op, Reg, Register};

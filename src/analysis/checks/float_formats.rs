@@ -3,8 +3,8 @@
 use super::triggers::class_of;
 use super::{Check, CheckContext, FindingCause, FindingSeverity, LazilyExplainedFinding};
 use crate::analysis::explain::ProblemReport;
-use crate::analysis::shadow::fpu_format::FpuFormat::{Double, Single, Word};
-use crate::analysis::shadow::fpu_format::{self, FpuFormat};
+use crate::analysis::shadow::fpu_operand_formats::FpuFormat::{Double, Single, Word};
+use crate::analysis::shadow::fpu_operand_formats::{self, FpuFormat};
 use crate::analysis::shadow::{SyscallKindForChecks, ValueTag};
 use crate::isa::{FReg, InstructionClass, Op, Reg, Register};
 
@@ -12,15 +12,16 @@ use crate::isa::{FReg, InstructionClass, Op, Reg, Register};
 #[inline(always)]
 pub fn may_mix_formats(op: Op, ctx: CheckContext<'_>) -> bool {
     let (fs, ft) = (ctx.instruction.fs(), ctx.instruction.ft());
-    match fpu_format::binary_format(op) {
+    match fpu_operand_formats::binary_format(op) {
         Some(format) => !format.is_in(fs, ctx.shadow()) || !format.is_in(ft, ctx.shadow()),
-        None => class_of(op) == InstructionClass::Float && !fpu_format::is_copy(op),
+        None => class_of(op) == InstructionClass::Float && !fpu_operand_formats::is_copy(op),
     }
 }
 
 /// Finds an operand that holds another format than the instruction expects.
 pub fn operands(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
-    fpu_format::operands(ctx.instruction).find_map(|(reg, format)| operand(ctx, reg, format))
+    fpu_operand_formats::operands(ctx.instruction)
+        .find_map(|(reg, format)| operand(ctx, reg, format))
 }
 
 /// Finds that `$f12` holds another format than the system call expects.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::FindingSeverity::{Mistake, Remark};
 use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding};
-use crate::analysis::code_facts::code_scanner::NearbyCodeScanner;
+use crate::analysis::code_facts::nearby_code_scanner::NearbyCodeScanner;
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::SyscallKindForChecks;
 use crate::isa::InstructionClass::{Branch, Likely, Load, Store, System};

@@ -15,12 +15,12 @@ mod float_formats;
 mod infinite_loop;
 mod input_buffers;
 mod interrupts;
+mod invalid_operand_values;
 mod multi_array_loop;
 mod out_of_bounds;
 mod returns;
 mod stack_arrays;
 mod strings;
-mod suspect_operands;
 mod syscall_numbers;
 #[cfg(test)]
 mod tests;
@@ -171,8 +171,8 @@ impl MistakeChecker {
 
     #[inline(never)]
     fn run_triggered_checks(&mut self, ctx: CheckContext<'_>) {
-        for register in suspect_operands::watched_operands(ctx) {
-            self.report(ctx.machine, suspect_operands::check_operand(ctx, register));
+        for register in invalid_operand_values::watched_operands(ctx) {
+            self.report(ctx.machine, invalid_operand_values::check_operand(ctx, register));
         }
         triggers::for_each_triggered(ctx, |check| self.report(ctx.machine, check(ctx)));
     }

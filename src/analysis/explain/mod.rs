@@ -2,8 +2,8 @@
 
 mod bad_address;
 mod call_stack;
+mod effect_types;
 mod fault;
-mod instruction_effect;
 mod line_dry_run;
 mod next_instruction;
 mod next_line;
@@ -13,7 +13,7 @@ mod procedure_registers;
 mod pseudo_instruction;
 
 pub use call_stack::StackExplainer;
-pub use instruction_effect::{AssignedValueSource, InstructionEffect};
+pub use effect_types::{AssignedValueSource, InstructionEffect};
 pub use line_dry_run::LineDryRun;
 pub use phrase::ExplanationText;
 

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::MachineExplainer;
-use crate::analysis::code_facts::code_scanner::NearbyCodeScanner;
+use crate::analysis::code_facts::nearby_code_scanner::NearbyCodeScanner;
 use crate::isa::{Address, Instruction, Op, Reg, Register};
 use crate::program::Program;
 

@@ -4,16 +4,16 @@
 //! a pointer into an array, and so on. `propagate` and `propagate_syscall` update the tags as the
 //! program runs. The checks and the screen only read them.
 
-pub(super) mod fpu_format;
+pub(super) mod fpu_operand_formats;
 mod heap_blocks;
 mod memory_tags;
-mod operand_use;
 mod out_of_bounds;
 mod propagate;
 mod propagate_float;
 mod propagate_load;
 mod propagate_syscall;
 mod static_variables;
+mod use_or_copy;
 mod value_flaw;
 mod value_tag;
 
@@ -23,12 +23,12 @@ use foldhash::HashMap;
 
 pub use heap_blocks::{HeapBlock, HeapBlocks};
 use memory_tags::MemoryTags;
-pub(super) use operand_use::{does_not_use, is_move, passes_flaw_on};
 pub use out_of_bounds::VariableOrHeapBlock;
 pub(super) use out_of_bounds::{OutOfBoundsAccess, dead_frame_overwriter};
 pub(super) use propagate::{FastOrFullTagPath, TagPropagator};
 pub(super) use propagate_syscall::{SyscallKindForChecks, propagate_syscall};
 pub use static_variables::{StaticVariable, StaticVariables};
+pub(super) use use_or_copy::{does_not_use, is_move, passes_flaw_on};
 pub use value_flaw::FlawedValueReason;
 pub use value_tag::{FrameAddressTag, HeapBlockId, RegisterTagIndex, ValueTag, VariableUseId};
 

@@ -1,7 +1,7 @@
 //! Testing whether an access stays within the object that its pointer belongs to.
 
 use super::{FrameAddressTag, HeapBlock, ShadowState, StaticVariable, ValueTag};
-use crate::analysis::code_facts::code_summary::StaticCodeSummary;
+use crate::analysis::code_facts::whole_program_facts::StaticCodeSummary;
 use crate::analysis::tracking::call_stack::CallStack;
 use crate::isa::{Address, Instruction, InstructionClass, Reg};
 use crate::machine::{Machine, MemoryRange};

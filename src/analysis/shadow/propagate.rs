@@ -6,10 +6,10 @@ use super::ValueTag::{
 };
 use super::propagate_load::loaded_tag;
 use super::{
-    FlawedValueReason, FrameAddressTag, NO_WRITER, ShadowState, ValueTag, does_not_use, fpu_format,
-    is_move, passes_flaw_on, propagate_float,
+    FlawedValueReason, FrameAddressTag, NO_WRITER, ShadowState, ValueTag, does_not_use,
+    fpu_operand_formats, is_move, passes_flaw_on, propagate_float,
 };
-use crate::analysis::code_facts::code_summary::StaticCodeSummary;
+use crate::analysis::code_facts::whole_program_facts::StaticCodeSummary;
 use crate::analysis::tracking::call_stack::CallStack;
 use crate::isa::InstructionClass::{Alu, Float, MulDiv, Store};
 use crate::isa::Register::{Cpu, Fpu, Hi, Lo};
@@ -120,7 +120,7 @@ impl TagPropagator<'_> {
             Op::Jal => self.set(Cpu(Reg::Ra), Code),
             Op::Beq | Op::Bne | Op::Blez | Op::Bgtz | Op::Bltz | Op::Bgez => {}
             Op::Bc1t | Op::Bc1f | Op::J | Op::Jr | Op::Nop => {}
-            _ => match fpu_format::binary_format(op) {
+            _ => match fpu_operand_formats::binary_format(op) {
                 Some(format)
                     if format.is_in(i.fs(), self.shadow) && format.is_in(i.ft(), self.shadow) =>
                 {
@@ -165,8 +165,8 @@ impl TagPropagator<'_> {
             Op::Ldc1 | Op::Sdc1 => propagate_float::transfer_double(&mut self),
             Op::Mthc1 => self.set(Fpu(i.fs().next()), rt),
             Op::Mfhc1 => self.set(Cpu(i.rt), self.shadow.register(Fpu(i.fs().next()))),
-            op if fpu_format::is_copy(op) => propagate_float::copy(&mut self),
-            _ if i.class == Float && fpu_format::operands(i).next().is_some() => {
+            op if fpu_operand_formats::is_copy(op) => propagate_float::copy(&mut self),
+            _ if i.class == Float && fpu_operand_formats::operands(i).next().is_some() => {
                 propagate_float::compute(&mut self)
             }
             _ => {

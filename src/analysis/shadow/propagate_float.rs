@@ -1,7 +1,7 @@
 //! Tag propagation for the floating-point instructions that have no fast path.
 
 use super::propagate::TagPropagator;
-use super::{FlawedValueReason, ValueTag, fpu_format};
+use super::{FlawedValueReason, ValueTag, fpu_operand_formats};
 use crate::isa::Register::Fpu;
 use crate::isa::{Endian, Op};
 
@@ -38,10 +38,10 @@ pub fn copy(propagator: &mut TagPropagator<'_>) {
 
 /// Arithmetic. Its operands have been checked, so from now on they have the expected format.
 pub fn compute(propagator: &mut TagPropagator<'_>) {
-    for (reg, format) in fpu_format::operands(propagator.instruction) {
+    for (reg, format) in fpu_operand_formats::operands(propagator.instruction) {
         format.for_each_register(reg, |register, tag| propagator.shadow.retag(register, tag));
     }
-    if let Some((reg, format)) = fpu_format::result(propagator.instruction) {
+    if let Some((reg, format)) = fpu_operand_formats::result(propagator.instruction) {
         format.for_each_register(reg, |register, tag| propagator.set(register, tag));
     }
 }

@@ -1,8 +1,8 @@
 //! The tags of the values that system calls produce.
 
-use super::fpu_format::FpuFormat;
+use super::fpu_operand_formats::FpuFormat;
 use super::{FlawedValueReason, HeapBlock, ShadowState, ValueTag};
-use crate::analysis::code_facts::code_summary::StaticCodeSummary;
+use crate::analysis::code_facts::whole_program_facts::StaticCodeSummary;
 use crate::isa::{Address, FReg, Reg, Register};
 use crate::machine::{Machine, MemoryRange, SyscallEffects, SyscallErrorReturn};
 

@@ -10,7 +10,7 @@ pub(super) mod shared_stack;
 
 use std::rc::Rc;
 
-use crate::analysis::code_facts::code_summary::StaticCodeSummary;
+use crate::analysis::code_facts::whole_program_facts::StaticCodeSummary;
 use crate::analysis::shadow::{self, FastOrFullTagPath, ShadowState, TagPropagator, ValueTag};
 use crate::analysis::tracking::call_stack::CallStack;
 use crate::analysis::tracking::clobbered_registers::{CallRegisterUsage, ClobberTracker};

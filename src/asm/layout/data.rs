@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::Fixup;
+use super::layout_state::LayoutPass;
 use super::memory_image::LocationCounter;
-use super::pass::LayoutPass;
 use crate::asm::diagnostics::{DiagnosticKind, StatementError};
 use crate::asm::expand::FixupKind;
 use crate::asm::syntax::{

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::Fixup;
+use super::layout_state::LayoutPass;
 use super::memory_image::LocationCounter;
-use super::pass::LayoutPass;
 use crate::asm::diagnostics::DiagnosticKind;
 use crate::asm::expand::FixupKind;
 use crate::asm::syntax::Expr;

@@ -1,6 +1,6 @@
 //! Laying out an instruction: evaluating its operands, and placing its machine words.
 
-use super::pass::LayoutPass;
+use super::layout_state::LayoutPass;
 use super::{AssemblerExprError, AssemblerTargetMachine, Fixup, global_offset_table};
 use crate::asm::diagnostics::{DiagnosticKind, Severity, StatementError};
 use crate::asm::expand::{

@@ -7,16 +7,16 @@ mod data;
 mod fixup;
 mod global_offset_table;
 mod instruction;
+mod layout_state;
 mod memory_image;
-mod pass;
 mod symbol_table;
 
 pub use fixup::{Fixup, Relocation};
 pub use memory_image::MemoryImage;
 pub use symbol_table::{AssemblerExprError, SymbolTable, SymbolValue};
 
+use self::layout_state::LayoutPass;
 use self::memory_image::LocationCounter;
-use self::pass::LayoutPass;
 use crate::asm::diagnostics::{DiagnosticKind, Diagnostics, StatementError, StatementLocation};
 use crate::asm::options::AssemblerOptions;
 use crate::asm::syntax::{Expr, Statement, StatementKind, TranslationUnit, TranslationUnitRole};

@@ -12,7 +12,7 @@ use super::numbered_labels::NumberedLabels;
 use super::operand_parser::{OperandParser, ParseResult};
 use super::session::ParseSession;
 use super::unit_builder::TranslationUnitBuilder;
-use super::{continued_lines, directive_parser, suggestions, unclosed_string};
+use super::{continued_lines, directive_parser, unclosed_string, unknown_word_advice};
 use crate::asm::diagnostics::{DiagnosticKind, Severity, Span};
 use crate::asm::expand;
 use crate::asm::syntax::{StatementKind, TranslationUnit};
@@ -203,7 +203,7 @@ impl<'r, 'a> FileParser<'r, 'a> {
             self.compat.directive(tokens, self.unit.is_in_text(), self.session);
             self.directive(&mnemonic, &mut parser, span)
         } else {
-            let suggestion = || suggestions::instruction(name, &mut parser, &self.macros);
+            let suggestion = || unknown_word_advice::instruction(name, &mut parser, &self.macros);
             let advice = self.session.shows_more_errors().then(suggestion).flatten();
             Err((DiagnosticKind::UnknownInstruction { name: name.to_string(), advice }, first.span))
         }
@@ -256,7 +256,7 @@ impl<'r, 'a> FileParser<'r, 'a> {
         if name.starts_with(".cfi_") || self.unit.is_discarding() {
             return Ok(());
         }
-        let nearest = suggestions::directive(name);
+        let nearest = unknown_word_advice::directive(name);
         // MARS ignores what it does not know. That is harmless unless it was meant to hold data.
         let is_harmless = nearest.as_ref().is_none_or(|known| known.starts_with(".glob"));
         let problem = DiagnosticKind::UnknownDirective { name: name.into(), nearest };
@@ -359,7 +359,7 @@ fn lists_labels(tokens: &[Token], unit: &TranslationUnitBuilder) -> bool {
     // `.wrod 5`, `word 5` and `.txet` are all meant for directives.
     let is_directive = match tokens[0].name() {
         Some(name) if name.starts_with('.') => {
-            tokens.len() > 1 || suggestions::directive(name).is_some()
+            tokens.len() > 1 || unknown_word_advice::directive(name).is_some()
         }
         Some(name) => tokens.len() > 1 && directive::find(&format!(".{name}")).is_some(),
         None => false,

@@ -14,10 +14,10 @@ mod macros;
 mod numbered_labels;
 mod operand_parser;
 mod session;
-mod suggestions;
 mod system_code;
 mod unclosed_string;
 mod unit_builder;
+mod unknown_word_advice;
 
 pub use compat::{CompatReport, is_reserved};
 pub use directive::{DIRECTIVES, DirectiveSpec, is_label};

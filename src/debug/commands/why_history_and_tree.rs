@@ -1,7 +1,7 @@
 //! Commands that ask about the run so far: `why`, `history` and `tree`.
 
 use super::{CommandArguments, DebugCommandResult};
-use crate::debug::replay::history_search::WriteHistorySearch;
+use crate::debug::replay::value_history::WriteHistorySearch;
 use crate::debug::tree::RunTreeExpander;
 use crate::debug::{DebugError, Debugger, ValueLocation, WhyQuestion, why};
 

@@ -1,18 +1,18 @@
 //! Showing a word as what it means to the student: `items[2]`, `"Ada\n"`, `31.875` or `line 44`.
 
+mod addresses_in_explanations;
 mod array_shape;
-mod labels;
-mod pins_and_shapes;
 mod pointer_names;
 mod records;
 mod register_values;
 pub mod spim_listing;
+mod user_pins_and_shapes;
 
 use std::collections::BTreeMap;
 
 pub use array_shape::{ArrayShape, ElementType};
-pub use pins_and_shapes::PinsAndShapes;
 pub use records::RecordFields;
+pub use user_pins_and_shapes::PinsAndShapes;
 
 use super::ValueLocation;
 use crate::analysis::CallAndTagTracker;
@@ -292,16 +292,16 @@ impl<'a> ValueFormatter<'a> {
 
     /// A phrase as text, with its addresses named as the panes name them.
     pub fn phrase(self, phrase: &ExplanationText) -> String {
-        labels::phrase(self, phrase)
+        addresses_in_explanations::phrase(self, phrase)
     }
 
     /// The effect of an instruction as one line of text.
     pub fn effect(self, effect: InstructionEffect) -> String {
-        labels::effect(self, effect)
+        addresses_in_explanations::effect(self, effect)
     }
 
     /// Text with the labels of macros as their author wrote them.
     pub fn as_written(self, text: &str) -> String {
-        labels::as_written(self, text)
+        addresses_in_explanations::as_written(self, text)
     }
 }

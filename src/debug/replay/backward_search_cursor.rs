@@ -1,8 +1,8 @@
 //! Visiting the intervals between checkpoints, from the latest to the earliest.
 
 use super::checkpoints::RewindableState;
-use super::timeline::ExecutionTimeline;
-use crate::debug::run_control::stop_conditions::PauseCheckObserver;
+use super::replay_or_run::ExecutionTimeline;
+use crate::debug::run_control::pause_check_observer::PauseCheckObserver;
 use crate::debug::{DebugSession, ValueLocation};
 use crate::isa::{Address, Register};
 use crate::machine::Step;

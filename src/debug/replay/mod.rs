@@ -6,9 +6,9 @@
 pub mod backward_search_cursor;
 pub mod checkpoints;
 pub mod execution_counts;
-pub mod history_search;
 pub mod journal;
 mod jump_and_store_recorder;
+pub mod replay_or_run;
 mod store_summaries;
-pub mod timeline;
+pub mod value_history;
 pub mod world;

@@ -1,6 +1,6 @@
 //! Running forwards until a goal, a breakpoint, a mistake or a fault is reached.
 
-use super::stop_conditions::PauseCheckObserver;
+use super::pause_check_observer::PauseCheckObserver;
 use super::{NextActionAfterSlice, PauseReason};
 use crate::analysis::CallAndTagTracker;
 use crate::debug::{BreakpointTable, DebugSession, DebuggerEvent, FrontEndBehaviour};

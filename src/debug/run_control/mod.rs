@@ -4,10 +4,10 @@
 //! the user can cancel it.
 
 mod forward;
+pub mod pause_check_observer;
 mod pause_reason;
 mod reverse_search;
 mod seek;
-pub mod stop_conditions;
 
 use std::time::Duration;
 

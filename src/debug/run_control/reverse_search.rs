@@ -4,7 +4,7 @@
 //! checkpoint and the current step, then the interval before that one, and so on. The answer is
 //! the last hit in the first interval that has any. An interval that cannot have one is skipped.
 
-use super::stop_conditions::PauseCheckObserver;
+use super::pause_check_observer::PauseCheckObserver;
 use super::{
     ActionAfterSeek, ActiveRunCommand, ForwardRunStopPoint, NextActionAfterSlice, PauseReason,
     RunCommandSliceResult, SeekToStep,

@@ -1,6 +1,6 @@
 //! Going to a recorded step, by replaying from the checkpoint before it.
 
-use super::stop_conditions::PauseCheckObserver;
+use super::pause_check_observer::PauseCheckObserver;
 use super::{
     ActiveRunCommand, ForwardRun, ForwardRunStopPoint, NextActionAfterSlice, PauseReason,
     RunCommandSliceResult,

@@ -4,9 +4,9 @@ use super::row_text;
 use super::skip_call_or_loop::LoopPassesSoFar;
 use crate::analysis::shadow::ValueTag;
 use crate::debug::ValueLocation;
-use crate::debug::accessed_memory::short_name;
 use crate::debug::cached_static_analysis::{CachedStaticAnalysis, loads_constant};
 use crate::debug::formatting::ValueFormatter;
+use crate::debug::load_store_target::short_name;
 use crate::isa::{Address, InstructionClass, Op, Reg, RegSet, Register};
 use crate::static_analysis::{AnyRegisterSet, LoopId, RegisterReadsWrites, region_inputs};
 

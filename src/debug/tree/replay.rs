@@ -4,7 +4,7 @@ use crate::analysis::CheckFinding;
 use crate::debug::cached_static_analysis::CachedStaticAnalysis;
 use crate::debug::formatting::{ShapesByName, ValueFormatter};
 use crate::debug::replay::checkpoints::RewindableState;
-use crate::debug::replay::timeline::ExecutionTimeline;
+use crate::debug::replay::replay_or_run::ExecutionTimeline;
 use crate::isa::Address;
 use crate::machine::Step;
 

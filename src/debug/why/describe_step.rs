@@ -3,11 +3,11 @@
 use super::chain::{WhyChainRow, WhyFollowUpKind, WhyFollowUpQuestion};
 use crate::analysis::explain::InstructionEffect;
 use crate::analysis::shadow::ValueTag;
-use crate::debug::accessed_memory::{accessed_location, short_name};
 use crate::debug::cached_static_analysis::{
     loads_constant, statement_inputs, statement_instructions,
 };
 use crate::debug::formatting::ShapesByName;
+use crate::debug::load_store_target::{accessed_location, short_name};
 use crate::debug::program_io::read_detection::is_read_syscall;
 use crate::debug::replay::checkpoints::RewindableState;
 use crate::debug::run_control::UniqueCallId;

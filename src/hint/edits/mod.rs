@@ -11,7 +11,7 @@ mod moves;
 mod names_in_program;
 mod operands;
 mod operations;
-mod registers;
+mod preserve_register;
 
 pub use data::string_corrections;
 pub use insertion_place_cost::placement_cost;
@@ -68,7 +68,7 @@ pub fn edits_at(
             operations::add_related(&mut list);
             operands::add_changes(&mut list);
             moves::add_near(&mut list);
-            registers::add_saves(&mut list);
+            preserve_register::add_saves(&mut list);
         }
         (EditSearchRound::Insertions, Instruction | MacroCall | LoneLabel) => {
             insertions::add_common(&mut list)
@@ -77,7 +77,7 @@ pub fn edits_at(
             operations::add_rewrites(&mut list);
             operands::add_rare(&mut list);
             moves::add_far(&mut list);
-            registers::add_renames(&mut list);
+            preserve_register::add_renames(&mut list);
             insertions::add_rare(&mut list);
         }
         _ => {}

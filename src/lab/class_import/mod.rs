@@ -5,7 +5,7 @@
 
 mod archive;
 mod choose_files;
-mod layouts;
+mod match_files_to_students;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -14,7 +14,7 @@ use std::{fs, io};
 pub use self::choose_files::UploadChoiceError;
 
 use self::archive::{ClassExport, UnpackError, UnpackLimitsLeft, UploadedFile};
-use self::layouts::{StudentIdentity, gradescope_names, owners};
+use self::match_files_to_students::{StudentIdentity, gradescope_names, owners};
 use super::TestSuite;
 use crate::limits;
 

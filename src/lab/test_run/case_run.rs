@@ -5,10 +5,10 @@ use std::time::Instant;
 use super::TestSetupError;
 use super::check_results::{TestResultChecker, TestStepSnapshots};
 use super::failure::{TestFailure, explain_finding};
-use super::machine_setup::TestMachineEditor;
 use super::prepared_machine::PreparedTestMachine;
 use super::rules::{InstructionCoverage, RuleCheckingObserver, TestRuleMonitor};
 use super::test_world::{ExceededTestLimit, TestWorld};
+use super::write_initial_values::TestMachineEditor;
 use crate::analysis::explain::{MachineExplainer, ProblemReport};
 use crate::analysis::{
     BatchRunAnalyses, Check, ExtraRunObserver, FindingSeverity, MistakeChecker, PerformanceModels,

@@ -5,7 +5,7 @@ use super::failure::{TestFailure, UNKNOWN_ADDRESS};
 use super::prepared_machine::PreparedTestMachine;
 use super::rules::{StudentOrCourseCode, TestRuleMonitor, unrestored_registers};
 use super::test_world::{CapturedOutput, TestWorld};
-use super::typed_location::TestValueLocation;
+use super::value_encoding::TestValueLocation;
 use super::{compare_pictures, compare_texts};
 use crate::analysis::CallAndTagTracker;
 use crate::analysis::explain::ProblemReport;

@@ -1,7 +1,7 @@
 //! Compares a test's bitmap with the picture that it expects, and draws the difference in text.
 
 use super::compare_values::ValueMismatch;
-use super::typed_location::TestValueLocation;
+use super::value_encoding::TestValueLocation;
 use crate::isa::AccessWidth;
 use crate::lab::tests_file::ExpectedPicture;
 use crate::machine::{Machine, MemoryRange};

@@ -2,7 +2,7 @@
 
 use super::compare_texts::legacy_encoding;
 use super::diff::{self, LEGEND};
-use super::typed_location::{TestSetupError, TestValueLocation, TypedTestDataLocation};
+use super::value_encoding::{TestSetupError, TestValueLocation, TypedTestDataLocation};
 use crate::analysis::shadow::{ShadowState, ValueTag};
 use crate::isa::{Address, Register};
 use crate::lab::tests_file::{SetOrExpectEntry, SetOrExpectTarget, TestRules, TestStep, TestValue};

@@ -1,9 +1,9 @@
 //! Turns what the reference solution did in a case into the values that the case expects.
 
+use super::add_data_and_calls::given_data;
 use super::case_run::TestCaseRunPurpose;
 use super::check_results::TestStepSnapshots;
-use super::test_program::given_data;
-use super::typed_location::{TestSetupError, TestValueLocation, TypedTestDataLocation, address_of};
+use super::value_encoding::{TestSetupError, TestValueLocation, TypedTestDataLocation, address_of};
 use super::{FailedCase, InstructionCoverage, compare_pictures, compare_texts, run_for};
 use crate::analysis::shadow::ValueTag;
 use crate::isa::{AccessWidth, Address, Register};

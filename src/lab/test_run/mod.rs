@@ -1,6 +1,7 @@
 //! Runs one test: for each of its cases, sets up a new machine, runs it under the test's rules,
 //! and checks the results.
 
+mod add_data_and_calls;
 mod case_run;
 mod check_results;
 mod compare_pictures;
@@ -9,17 +10,16 @@ mod compare_values;
 mod diff;
 mod expected_from_reference;
 mod failure;
-mod machine_setup;
 mod prepared_machine;
 mod rules;
-mod test_program;
 mod test_world;
-mod typed_location;
+mod value_encoding;
+mod write_initial_values;
 
 pub use expected_from_reference::with_values_from;
 pub use failure::TestFailure;
 pub use rules::{InstructionCoverage, StudentOrCourseCode};
-pub use typed_location::TestSetupError;
+pub use value_encoding::TestSetupError;
 
 use self::case_run::{TestCaseRunPurpose, run_case};
 use self::prepared_machine::PreparedTestMachine;

@@ -1,8 +1,8 @@
 //! Sets up the machine for step 0 of a test.
 
-use super::machine_setup::{TestGarbageValues, TestMachineEditor};
-use super::test_program::{add_calls, add_data, procedure};
-use super::typed_location::{TestSetupError, address_of};
+use super::add_data_and_calls::{add_calls, add_data, procedure};
+use super::value_encoding::{TestSetupError, address_of};
+use super::write_initial_values::{TestGarbageValues, TestMachineEditor};
 use crate::analysis::{CallAndTagTracker, ResolvedBitmapSettings};
 use crate::isa::{AccessWidth, Address};
 use crate::lab::LabTest;

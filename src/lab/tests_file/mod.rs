@@ -1,6 +1,6 @@
 //! The content of `tests.toml`. Users store this format, so keys may be added but never changed.
 
-mod course_file;
+mod driver_and_support_files;
 mod parse;
 mod parse_test;
 mod picture;
@@ -16,7 +16,7 @@ mod values;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use course_file::{CourseFile, CourseFileRole};
+pub use driver_and_support_files::{CourseFile, CourseFileRole};
 pub use picture::{ExpectedPicture, TestBitmap};
 pub use published_copy::PublishedTestsFile;
 pub use random::{RandomCaseChoices, RandomTestSpec, SeededRandomGenerator};
@@ -88,7 +88,7 @@ impl TestSuite {
     /// Reads a lab, and runs its reference solution to get the values that `compare` asks for.
     pub fn read(path: &Path) -> Result<Self, TestsTomlError> {
         let mut lab = Self::read_without_reference(path)?;
-        super::reference::fill_in_tests(&mut lab)?;
+        super::run_reference_solution::fill_in_tests(&mut lab)?;
         Ok(lab)
     }
 

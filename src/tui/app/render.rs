@@ -2,7 +2,9 @@
 
 use ratatui::layout::{Margin, Position, Rect};
 
-use super::input::{InputMode, InputModeStack, ProgramInputField, game_keys, key_hints};
+use super::input::{
+    InputMode, InputModeStack, ProgramInputField, key_hints, speed_and_bitmap_keys,
+};
 use super::layout::{MIN_SCREEN_SIZE, PaneLayout, ScreenAreaContent, ScreenAreas};
 use super::navigation::{PaneManager, panes_with_changes};
 use crate::debug::{AwaitedInputKind, Debugger};
@@ -88,7 +90,7 @@ impl ScreenRenderer<'_> {
             (InputMode::Program, None) => {}
             (InputMode::Program, Some(context)) => {
                 hints.extend(self.program_input.key_hints(context.session));
-                hints.extend(game_keys::key_hints(&context));
+                hints.extend(speed_and_bitmap_keys::key_hints(&context));
             }
             (InputMode::Debugger, context) => {
                 hints.extend(match context {

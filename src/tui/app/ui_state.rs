@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use ratatui::layout::Size;
 
-use super::files::{EditorFileHandler, ProgramFilesWatcher, loaded_program};
+use super::files::{EditorFileHandler, ProgramFilesWatcher, program_files_and_warnings};
 use super::input::{InputMode, InputModeStack, InputRouter, ProgramInputField};
 use super::layout::ScreenAreas;
 use super::navigation::PaneManager;
@@ -345,7 +345,10 @@ impl UiState {
                     let context = DrawContext::new(&self.debugger, &self.status());
                     self.pane_manager.load(context.as_ref());
                     self.program_input.reset(self.debugger.session());
-                    loaded_program::warn_of_problems(&self.debugger, &mut self.messages);
+                    program_files_and_warnings::warn_of_problems(
+                        &self.debugger,
+                        &mut self.messages,
+                    );
                 }
                 DebuggerEvent::ProgramReplaced => {
                     self.watcher.forget_lab_tests();

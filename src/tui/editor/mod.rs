@@ -32,7 +32,7 @@ use crate::host::{StateFileWriteError, canonical_path};
 use crate::text::count;
 use crate::tui::action::{ActionAfterSave, EditorFileAction, PromptKind, UiAction, UiInputEvent};
 use crate::tui::keymap::KeyCommand;
-use crate::tui::unsaved_text::UnsavedText;
+use crate::tui::recovery_files::UnsavedText;
 use crate::tui::widgets::canvas::TextCanvas;
 use crate::tui::widgets::text_field::{CaretPosition, TextField};
 use crate::tui::widgets::{KeyHint, default_hints};

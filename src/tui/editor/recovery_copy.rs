@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use crate::host::{SavedStateFile, StateFileWriteError};
-use crate::tui::unsaved_text::UnsavedText;
+use crate::tui::recovery_files::UnsavedText;
 use crate::tui::widgets::BackgroundJob;
 
 /// The longest that a change goes without being copied.

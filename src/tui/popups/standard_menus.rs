@@ -8,7 +8,7 @@ use crate::asm::{DiagnosticKind, IncludeFailure};
 use crate::debug::{DebugCommand, Debugger};
 use crate::project::{DialectOption, Project, SourcePathOrText};
 use crate::tui::action::{ActionAfterSave, EditorFileAction, PromptKind, UiAction};
-use crate::tui::unsaved_text::UnsavedTextOffers;
+use crate::tui::recovery_files::UnsavedTextOffers;
 
 pub fn views(views: impl Iterator<Item = (String, DebugCommand)>) -> MenuPopup {
     let items =

@@ -1,8 +1,8 @@
 //! Compatibility checks of instructions and their operands.
 
 use super::super::lexer::{Token, TokenKind};
-use super::operand_forms::{self, CompatOperandClass};
 use super::report::{ALL, CompatProblemCollector, MARS, MIPSY, SPIM, SimulatorSet};
+use super::simulator_instruction_tables::{self, CompatOperandClass};
 use super::{CompatNamedConstants, span_of};
 use crate::asm::syntax::{Expr, ExprValue, Operand, OperandSyntax};
 use crate::dialect::Dialect;
@@ -35,8 +35,10 @@ pub fn form(
         *written = classify(operand, constants);
     }
     let (written, span) = (&written[..operands.len().min(MOST)], span_of(tokens));
-    for (dialect, forms) in Dialect::ALL.into_iter().zip(operand_forms::forms_of(mnemonic)) {
-        if !compat.wants(dialect) || operand_forms::any_matches(forms, written) {
+    for (dialect, forms) in
+        Dialect::ALL.into_iter().zip(simulator_instruction_tables::forms_of(mnemonic))
+    {
+        if !compat.wants(dialect) || simulator_instruction_tables::any_matches(forms, written) {
             continue;
         }
         let by = SimulatorSet::only(dialect);
@@ -46,7 +48,7 @@ pub fn form(
         } else {
             let hint = hint(dialect, mnemonic, written).map(|hint| format!("{hint}\n"));
             let (hint, forms) =
-                (hint.unwrap_or_default(), operand_forms::describe(mnemonic, forms));
+                (hint.unwrap_or_default(), simulator_instruction_tables::describe(mnemonic, forms));
             let what = format!("`{mnemonic}` with these operands");
             compat.reject(by, span, what, format_args!("{hint}it takes {forms}"));
         }
@@ -80,7 +82,10 @@ fn replacement(mnemonic: &str) -> &'static str {
 fn hint(dialect: Dialect, mnemonic: &str, written: &[CompatOperandClass]) -> Option<String> {
     use CompatOperandClass::{Constant, Label, Register};
     let fits = |name: &str, operands: &[CompatOperandClass]| {
-        operand_forms::any_matches(operand_forms::forms_of(name)[dialect as usize], operands)
+        simulator_instruction_tables::any_matches(
+            simulator_instruction_tables::forms_of(name)[dialect as usize],
+            operands,
+        )
     };
     let (last, before) = written.split_last()?;
     let kin = [

@@ -6,8 +6,8 @@
 
 mod directives;
 mod instructions;
-mod operand_forms;
 mod report;
+mod simulator_instruction_tables;
 mod spelling;
 
 use std::rc::Rc;
@@ -167,7 +167,7 @@ pub fn unclosed_string(span: Span, is_joined: bool, session: &mut ParseSession<'
 
 /// Whether SPIM has an instruction of this name, so that it cannot be a label there.
 pub fn is_reserved(name: &str) -> bool {
-    !operand_forms::forms_of(name)[0].is_empty()
+    !simulator_instruction_tables::forms_of(name)[0].is_empty()
 }
 
 fn span_of(tokens: &[Token]) -> Span {

@@ -1,7 +1,7 @@
 //! The rules `forbid` and `only`, which limit the instructions that the student may use.
 
 use super::StudentOrCourseCode;
-use super::instruction_rule_table::is_as_assembled;
+use super::instruction_owners::is_as_assembled;
 use crate::analysis::explain::ProblemReport;
 use crate::isa::{Instruction, Op};
 use crate::lab::tests_file::TestRules;

@@ -3,24 +3,24 @@
 //! An instruction is checked in full the first time that it runs. After that it takes the fast
 //! path, where only the address of a store is checked.
 
-mod course_calls;
-mod instruction_rule_table;
+mod calling_convention;
+mod instruction_owners;
 mod instructions;
 mod observer;
 mod writes;
 
 use foldhash::{HashMap, HashSet};
 
-pub use self::course_calls::unrestored_registers;
-pub use self::instruction_rule_table::StudentOrCourseCode;
+pub use self::calling_convention::unrestored_registers;
+pub use self::instruction_owners::StudentOrCourseCode;
 pub use self::observer::RuleCheckingObserver;
 
-use self::course_calls::{CourseCallChecker, JumpBetweenStudentAndCourse, TakenJump};
-use self::instruction_rule_table::InstructionOwnerTable;
+use self::calling_convention::{CourseCallChecker, JumpBetweenStudentAndCourse, TakenJump};
+use self::instruction_owners::InstructionOwnerTable;
 use self::writes::StrayWriteChecker;
 use super::TestFailure;
 use super::prepared_machine::PreparedTestMachine;
-use super::typed_location::TestValueLocation;
+use super::value_encoding::TestValueLocation;
 use crate::analysis::CallAndTagTracker;
 use crate::analysis::explain::ProblemReport;
 use crate::isa::{Address, Instruction, InstructionClass};

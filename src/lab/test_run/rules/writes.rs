@@ -2,9 +2,9 @@
 
 use crate::analysis::explain::ProblemReport;
 use crate::isa::{AccessWidth, Address, Reg, RegSet};
+use crate::lab::test_run::add_data_and_calls::given_data;
 use crate::lab::test_run::prepared_machine::PreparedTestMachine;
-use crate::lab::test_run::test_program::given_data;
-use crate::lab::test_run::typed_location::memory_of;
+use crate::lab::test_run::value_encoding::memory_of;
 use crate::lab::tests_file::{AllowableViolation, TestRules, TestStep};
 use crate::machine::{Machine, MemoryRange};
 use crate::program::{Program, SourceLocation};

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
 use std::time::Instant;
 
-use super::{ProgramFilesWatcher, external_editor, find_unsaved, loaded_program};
+use super::{
+    ProgramFilesWatcher, external_editor, find_recovery_copies, program_files_and_warnings,
+};
 use crate::debug::Debugger;
 use crate::machine::Step;
 use crate::program::{SourceFileOrigin, SourceLocation};
@@ -18,7 +20,7 @@ use crate::tui::app::input::InputModeStack;
 use crate::tui::editor::{EditorFile, SaveFileError, SourceEditor, is_part_of};
 use crate::tui::panes::{BuildErrorsPane, MessageLog};
 use crate::tui::popups::{FilePicker, standard_menus};
-use crate::tui::unsaved_text::{RecoverableText, UnsavedText, UnsavedTextOffers};
+use crate::tui::recovery_files::{RecoverableText, UnsavedText, UnsavedTextOffers};
 use crate::tui::widgets::text_field::CaretPosition;
 
 const TEMPLATE: &str = include_str!("../../../../assets/template.s");
@@ -58,7 +60,7 @@ impl EditorFileHandler<'_> {
                 if BuildErrorsPane::missing_file(self.debugger).is_some() {
                     return UiAction::Edit(EditorFileAction::Begin);
                 }
-                let files = loaded_program::source_files(self.debugger);
+                let files = program_files_and_warnings::source_files(self.debugger);
                 let offer = self.offer_recovery(files.iter().map(|path| Some(&**path)), false);
                 return offer.unwrap_or_default();
             }
@@ -283,7 +285,7 @@ impl EditorFileHandler<'_> {
         is_for_editing: bool,
     ) -> Option<UiAction> {
         let folder = self.debugger.state_folder()?;
-        let find = |file| find_unsaved::find_unsaved_texts(folder, file, self.messages);
+        let find = |file| find_recovery_copies::find_unsaved_texts(folder, file, self.messages);
         let texts = files.into_iter().flat_map(find).collect();
         standard_menus::recovery(&UnsavedTextOffers { texts, current: 0, is_for_editing })
             .map(UiAction::open)

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::time::Instant;
 
-use super::loaded_program::source_files;
+use super::program_files_and_warnings::source_files;
 use crate::debug::Debugger;
 use crate::host::{FileWatcher, folder_of};
 use crate::project::SourcePathOrText;

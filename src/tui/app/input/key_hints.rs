@@ -19,7 +19,8 @@ pub fn for_debugger(
         return vec![(Pause, ""), (Faster, ""), (Slower, ""), (Run, "full speed"), (NextPane, "")];
     } else if context.status.is_running_fast {
         let usual = vec![(Animate, "slow down"), (NextPane, ""), (Zoom, "")];
-        return [vec![(Pause, "")], super::game_keys::key_hints(context), usual].concat();
+        return [vec![(Pause, "")], super::speed_and_bitmap_keys::key_hints(context), usual]
+            .concat();
     }
     let (panes, is_in_text) = (pane_manager.panes(), pane_manager.focus().pane() == PaneId::Text);
     let has_format = panes.registers.has_format() || panes.data.has_format();

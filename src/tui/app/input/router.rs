@@ -7,7 +7,7 @@ use ratatui::layout::Position;
 
 use super::mode_stack::{InputMode, InputModeStack};
 use super::program_input::ProgramInputField;
-use super::{debugger_keys, game_keys};
+use super::{debugger_keys, speed_and_bitmap_keys};
 use crate::debug::Debugger;
 use crate::tui::action::{TerminalRequest, UiAction, UiInputEvent};
 use crate::tui::app::layout::ScreenAreas;
@@ -68,7 +68,8 @@ impl InputRouter<'_> {
             (Program, Command(KeyCommand::Picture)) => bitmap_suggestion::accept(),
             (Program, _) => {
                 let context = DrawContext::new(self.debugger, &self.status);
-                let own = context.and_then(|context| game_keys::handle_input(input, &context));
+                let own = context
+                    .and_then(|context| speed_and_bitmap_keys::handle_input(input, &context));
                 self.program_input.handle_input(input, self.debugger).then(own.unwrap_or_default())
             }
             (Debugger, Command(command)) => self.handle_debugger_key(command),

@@ -1,6 +1,6 @@
 //! Finding where a pointer or a label leads, for the `>` key.
 
-use super::follow_program::pane_for;
+use super::memory_auto_scroll::pane_for;
 use crate::asm::is_name_part;
 use crate::debug::formatting::ValueFormatter;
 use crate::debug::{DebugSession, ValueLocation};

@@ -3,9 +3,9 @@
 use ratatui::layout::{Margin, Position};
 
 use super::follow_pointer::{self, PaneCursorDestination};
-use super::follow_program::MemoryPaneAutoScroll;
-use super::pane_focus::{MEMORY_TABS, PaneFocusTabsAndSizes};
-use super::pane_for_value;
+use super::locate_name;
+use super::memory_auto_scroll::MemoryPaneAutoScroll;
+use super::pane_focus_and_sizes::{MEMORY_TABS, PaneFocusTabsAndSizes};
 use crate::debug::{Debugger, ValueLocation};
 use crate::program::SourceLocation;
 use crate::tui::action::{UiAction, UiShowAction};
@@ -292,7 +292,7 @@ impl PaneManager {
             self.focus.move_to(PaneId::Text);
             return UiAction::Nothing;
         }
-        match pane_for_value::resolve_name(text, context.formatter) {
+        match locate_name::resolve_name(text, context.formatter) {
             Ok(bookmark) => self.go_to_bookmark(bookmark, context),
             Err(error) => return error.into(),
         }

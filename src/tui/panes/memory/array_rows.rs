@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::array_view::MemoryAsArray;
+use super::memory_as_array::MemoryAsArray;
 use crate::debug::formatting::ElementType;
 use crate::tui::widgets::canvas::width_of;
 

@@ -5,8 +5,8 @@ use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
 use super::array_rows::{ArrayLayoutInput, ArrayRowSplit, ArrayScreenRows};
-use super::array_view::MemoryAsArray;
 use super::line_builder::MemoryPaneLine;
+use super::memory_as_array::MemoryAsArray;
 use crate::isa::{Address, Reg};
 use crate::text::grouped;
 use crate::tui::theme;

@@ -3,8 +3,8 @@
 use ratatui::layout::{Position, Rect};
 
 use super::array_table::{ArrayTableLayout, ArrayTableOptions};
-use super::array_view::MemoryAsArray;
 use super::hex_dump::HexDumpCursor;
+use super::memory_as_array::MemoryAsArray;
 use super::scrolling_tables::{self, MemoryPaneContents, MemoryPaneCursor};
 use crate::analysis::shadow::{StaticVariable, VariableOrHeapBlock};
 use crate::debug::formatting::{ElementType, RecordFields, ValueFormatter};

@@ -4,8 +4,8 @@
 use ratatui::layout::{Position, Rect};
 
 use super::array_table::{ArrayTableLayout, ArrayTableOptions};
-use super::array_view::MemoryAsArray;
 use super::linked_list::{self, LinkedListDiagram};
+use super::memory_as_array::MemoryAsArray;
 use super::scrolling_tables::{self, MemoryPaneContents, MemoryPaneCursor};
 use crate::analysis::shadow::{HeapBlock, VariableOrHeapBlock};
 use crate::debug::ValueLocation;

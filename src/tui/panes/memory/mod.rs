@@ -2,12 +2,12 @@
 
 mod array_rows;
 mod array_table;
-mod array_view;
 mod data_segment;
 mod heap;
 mod hex_dump;
 mod line_builder;
 mod linked_list;
+mod memory_as_array;
 mod scrolling_tables;
 mod search;
 mod stack;

@@ -21,9 +21,11 @@ pub fn watched_operands(ctx: CheckContext<'_>) -> impl Iterator<Item = Register>
         general |= RegSet::of(Reg::V0);
         floats.extend(arguments.iter().filter(|argument| argument.general().is_none()).take(1));
     } else if instruction.class == InstructionClass::Float
-        && !shadow::fpu_format::is_copy(instruction.op)
+        && !shadow::fpu_operand_formats::is_copy(instruction.op)
     {
-        floats.extend(shadow::fpu_format::operands(instruction).map(|(reg, _)| Register::Fpu(reg)));
+        floats.extend(
+            shadow::fpu_operand_formats::operands(instruction).map(|(reg, _)| Register::Fpu(reg)),
+        );
     }
     (general & tracker.watched()).iter().map(Register::Cpu).chain(floats)
 }

@@ -3,7 +3,7 @@
 
 use super::edit::{CandidateChangeKind, CandidateLineChange, CandidateStatement};
 use super::fixable_lines::{FixableLineKind, FixableLines};
-use super::line_trace::{LineEffect, LineExecution};
+use super::line_effects_and_uses::{LineEffect, LineExecution};
 use super::worker::CandidateProgram;
 use crate::isa::{Address, Reg, Register};
 use crate::machine::Step;

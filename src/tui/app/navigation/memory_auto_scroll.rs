@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::pane_focus::PaneFocusTabsAndSizes;
+use super::pane_focus_and_sizes::PaneFocusTabsAndSizes;
 use crate::analysis::explain::LineDryRun;
 use crate::debug::PauseReason;
 use crate::isa::{AccessWidth, Address, Reg};

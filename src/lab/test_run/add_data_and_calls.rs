@@ -3,7 +3,7 @@
 //! The program is assembled only once. Each test adds its data far from the program's own, and one
 //! `jal` for each of its calls after the end of the text.
 
-use super::typed_location::TestSetupError;
+use super::value_encoding::TestSetupError;
 use crate::isa::{Address, Op, TABLE};
 use crate::lab::tests_file::TestValueList;
 use crate::machine::MemoryRange;

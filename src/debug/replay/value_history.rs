@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::backward_search_cursor::BackwardSearchCursor;
 use super::checkpoints::RewindableState;
 use crate::debug::formatting::ShapesByName;
-use crate::debug::run_control::stop_conditions::PauseCheckObserver;
+use crate::debug::run_control::pause_check_observer::PauseCheckObserver;
 use crate::debug::run_control::{ForwardRunStopPoint, TreeOrHistoryQuery};
 use crate::debug::{
     BreakpointTable, DebugSession, DebuggerEvent, PauseReason, ValueLocation, WatchTrigger,

@@ -1,7 +1,7 @@
 //! Whose code each instruction is, and which instructions have already been checked.
 
 use crate::isa::{Address, Instruction};
-use crate::lab::test_run::test_program::CALLER_LABEL;
+use crate::lab::test_run::add_data_and_calls::CALLER_LABEL;
 use crate::machine::{Machine, MemoryRange};
 use crate::program::{Program, SourceFileOrigin};
 

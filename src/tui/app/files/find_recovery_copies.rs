@@ -8,7 +8,7 @@ use crate::host::{SavedStateFile, canonical_path};
 use crate::text::count;
 use crate::tui::editor::EditorFile;
 use crate::tui::panes::MessageLog;
-use crate::tui::unsaved_text::{RecoverableText, UnsavedText};
+use crate::tui::recovery_files::{RecoverableText, UnsavedText};
 use crate::tui::widgets::canvas::fit;
 
 /// The texts for a file, or for every file, with the newest first.

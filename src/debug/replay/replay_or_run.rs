@@ -12,7 +12,7 @@ use super::store_summaries::StoredWordsByInterval;
 use super::world::{DebuggerHostIo, RecordReplayWorld};
 use crate::analysis::AnalysisObserver;
 use crate::debug::DebuggerEvent;
-use crate::debug::run_control::stop_conditions::PauseCheckObserver;
+use crate::debug::run_control::pause_check_observer::PauseCheckObserver;
 use crate::host::{HostSyscallHandler, PendingTimerTicks};
 use crate::limits;
 use crate::machine::{ExternalEvent, Fault, JournalEntry, MachineStop, MappedKeyboardSource, Step};

@@ -4,9 +4,9 @@ use foldhash::HashMap;
 
 use super::edit::CandidateFix;
 use super::edits::{EditSearchRound, OperandsUsedInProgram, edits_at};
+use super::find_first_error::OriginalRun;
 use super::fixable_lines::{FixableLineKind, LineIndex};
 use super::judge_candidate::CandidateOutcome;
-use super::original_run::OriginalRun;
 use super::ranking::{ScoredFix, score_edits};
 use super::thread_pool::{FixSearchProgress, run_jobs};
 use super::worker::{FixSearchSharedData, FixSearchWorker};

@@ -1,7 +1,7 @@
 //! Telling an instruction that uses a value from one that only copies it.
 
 use super::{ShadowState, ValueTag};
-use crate::analysis::code_facts::code_summary::StaticCodeSummary;
+use crate::analysis::code_facts::whole_program_facts::StaticCodeSummary;
 use crate::isa::{Instruction, InstructionClass, Op, Reg, RegSet};
 
 /// Whether the instruction only copies one general register to another.

@@ -8,7 +8,7 @@ use super::edit::CandidateFix;
 use super::edits::string_corrections;
 use super::fixable_lines::{FixableLineKind, FixableLines, LineIndex};
 use super::judge_candidate::CandidateOutcome;
-use super::line_trace::{LineEffect, LineExecution, LineExecutionSummary};
+use super::line_effects_and_uses::{LineEffect, LineExecution, LineExecutionSummary};
 use super::odd_behaviour_score::oddness;
 use super::output_match::{OutputDifference, OutputMatcher, differ_only_in_blanks};
 use super::report::{OriginalRunProblem, OriginalRunVerdict};

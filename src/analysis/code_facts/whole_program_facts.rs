@@ -6,7 +6,7 @@ use std::rc::Rc;
 use foldhash::HashSet;
 
 use crate::analysis::InstructionAddressFilter;
-use crate::analysis::code_facts::code_scanner::NearbyCodeScanner;
+use crate::analysis::code_facts::nearby_code_scanner::NearbyCodeScanner;
 use crate::analysis::shadow::SyscallKindForChecks;
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::Machine;

@@ -1,6 +1,6 @@
 //! Puts a test's values and its garbage into registers and memory.
 
-use super::typed_location::{TestSetupError, TestValueLocation, TypedTestDataLocation};
+use super::value_encoding::{TestSetupError, TestValueLocation, TypedTestDataLocation};
 use crate::analysis::CallAndTagTracker;
 use crate::analysis::shadow::{RegisterTagIndex, ValueTag};
 use crate::isa::{Address, FReg, Reg, RegSet, Register};
