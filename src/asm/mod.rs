@@ -8,8 +8,8 @@
 //! | `diagnostics` | Problems, and their places in the source |
 //! | `syntax` | Statements and expressions, as they were written |
 //! | `expand` | One instruction or pseudo-instruction as machine words |
-//! | `read` | Files to statements: includes, macros and conditions; and what each real simulator would refuse |
-//! | `choose` | The dialect, when none was asked for |
+//! | `parse` | Files to statements: includes, macros and conditions; and what each real simulator would refuse |
+//! | `detect_dialect` | The dialect, when none was asked for |
 //! | `layout` | An address for every statement and label |
 //! | `link` | The addresses that were not known during layout, and the [`Program`] |
 

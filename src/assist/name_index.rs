@@ -12,8 +12,7 @@ use foldhash::HashMap;
 use super::file_symbols::{FileSymbols, NameOccurrence, NameOccurrenceRole};
 use super::{EditorPosition, IndexedFiles, SourceRange, assembled_lines, partial_statement};
 use crate::asm::{DirectiveSpec, is_mnemonic};
-use crate::host::canonical_path;
-use crate::host::folder_of;
+use crate::host::{canonical_path, folder_of};
 use crate::program::{FileId, Program};
 
 /// The kind of thing that a word in the source names.

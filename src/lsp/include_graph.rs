@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::assist::included_file;
-use crate::host::{canonical_path, read_file};
-use crate::host::{files_in, folder_of, is_assembly};
+use crate::host::{canonical_path, files_in, folder_of, is_assembly, read_file};
 use crate::program::TextEncoding;
 
 /// A map from each source that has been read to the files that it includes, by canonical path.

@@ -75,7 +75,7 @@ impl DeclaredDataLayout {
     }
 }
 
-/// The subscript of the element with this index: "[7]", or "[1][3]" in a grid.
+/// The subscript of the element with this index: `[7]`, or `[1][3]` in a grid.
 pub fn array_subscript(index: i64, columns: Option<u32>) -> String {
     match columns.map(i64::from).filter(|columns| *columns > 0 && index >= 0) {
         Some(columns) => format!("[{}][{}]", index / columns, index % columns),

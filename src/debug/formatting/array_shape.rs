@@ -148,7 +148,7 @@ impl ArrayShape {
         }
     }
 
-    /// The type of a variable with this shape and size: "word[3][4]".
+    /// The type of a variable with this shape and size: `word[3][4]`.
     pub fn type_name(self, bytes: u32) -> String {
         let (name, count) = (self.element.name(), bytes / self.element.bytes());
         match self.columns {
@@ -159,7 +159,7 @@ impl ArrayShape {
         }
     }
 
-    /// The subscript of the element with this index: "[7]", or "[1][3]" in a grid.
+    /// The subscript of the element with this index: `[7]`, or `[1][3]` in a grid.
     pub fn subscript(self, index: i64) -> String {
         array_subscript(index, self.columns)
     }

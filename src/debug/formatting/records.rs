@@ -75,7 +75,7 @@ impl RecordFields {
         self.0[self.index_of(address)]
     }
 
-    /// "record", or "record[3]".
+    /// `record`, or `record[3]`.
     pub fn type_name(&self) -> String {
         match self.0.last().map_or(0, |last| last.record) {
             0 => "record".into(),
