@@ -130,7 +130,7 @@ impl SourceLineAnnotations {
         let earlier = earlier
             .filter(|it| recent.contains(&it.step()) && it.recorder.selected_call == selected_call);
         let mut values = earlier.unwrap_or_else(|| Self {
-            copy: Box::new(timeline.state_at(*recent.start())),
+            copy: Box::new(timeline.state_at_with_checkpoint(*recent.start())),
             recorder: InstructionResultRecorder {
                 selected_call,
                 started: None,

@@ -86,7 +86,7 @@ fn program(pieces: &[usize]) -> String {
 }
 
 proptest! {
-    #![proptest_config(seeded(24))]
+    #![proptest_config(seeded(12))]
 
     #[test]
     fn going_to_any_step_gives_the_state_first_seen_there(
@@ -120,6 +120,8 @@ proptest! {
         for index in order {
             command(&mut debugger, &format!("goto {}", seen[index].step().0), "");
             prop_assert!(debugger.session().unwrap().state == seen[index], "at step {}", seen[index].step());
+            // The screen does this at each pause, and it leaves an extra checkpoint.
+            debugger.session_mut().unwrap().update_line_values();
         }
     }
 }

@@ -123,8 +123,20 @@ impl CheckpointHistory {
 
     /// Saves a state that has just been reached, if its step should have a checkpoint.
     pub fn save_if_due(&mut self, state: &RewindableState) {
+        if state.step().0.is_multiple_of(INTERVAL) {
+            self.save(state);
+        }
+    }
+
+    /// Saves a state from between two checkpoints. It replaces the last one that was saved so.
+    pub fn save_extra(&mut self, state: &RewindableState) {
+        self.retain(|step| step.0.is_multiple_of(INTERVAL) || step == state.step());
+        self.save(state);
+    }
+
+    fn save(&mut self, state: &RewindableState) {
         let step = state.step();
-        if !step.0.is_multiple_of(INTERVAL) || self.before(step).step() >= step {
+        if self.before(step).step() >= step {
             return;
         }
         let index = self.count_up_to(step);

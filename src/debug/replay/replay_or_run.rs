@@ -155,6 +155,16 @@ impl ExecutionTimeline {
         copy
     }
 
+    /// Like [`Self::state_at`], but also keeps a checkpoint just before `step`. The user often
+    /// steps back many times, and each of those replays is then short.
+    pub fn state_at_with_checkpoint(&mut self, step: Step) -> RewindableState {
+        const ALIGNMENT: u64 = 1 << 13;
+        let mut copy = self.state_at(step.minus(step.0 % ALIGNMENT));
+        self.history.save_extra(&copy);
+        self.replay(&mut copy, step, &mut PauseCheckObserver::default());
+        copy
+    }
+
     /// Finds which of a few `steps` put the byte with this index in the console, by binary search.
     pub fn step_that_printed(&mut self, byte: u64, steps: Range<Step>) -> Step {
         let (mut before, mut after) = (self.state_at(steps.start), steps.end);
