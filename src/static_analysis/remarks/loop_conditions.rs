@@ -8,12 +8,12 @@ use crate::static_analysis::{AnyRegisterSet, BlockExit, BlockId, LoopId, Loops};
 
 pub(super) fn find(code: StaticRemarkInputs<'_>) -> Vec<StaticRemark> {
     let loops = Loops::new(code.graph);
-    let call_writes = writes_until_return(code);
+    let effects = BlockEffects::of_every_block(code);
     let mut budget = BlockVisitBudget::new(code.graph);
     let mut body_of = |id: LoopId| {
         let blocks = loops.blocks(id);
         let size = blocks.iter().map(|block| 1 + code.graph.instructions(*block).len() / 8).sum();
-        budget.spend(size).then(|| LoopBody::new(code, blocks, &call_writes))
+        budget.spend(size).then(|| LoopBody::new(code, blocks, &effects))
     };
     let mut remarks = Vec::new();
     for id in loops.ids() {
@@ -67,6 +67,34 @@ fn counter_not_reset(
     (is_certain && only_steps).then_some(counter)
 }
 
+/// What one run of a basic block may change.
+struct BlockEffects {
+    /// The registers that its own instructions may write.
+    writes: AnyRegisterSet,
+    /// The registers that the procedure which it calls may write.
+    callee_writes: AnyRegisterSet,
+    may_change_memory: bool,
+}
+
+impl BlockEffects {
+    fn of_every_block(code: StaticRemarkInputs<'_>) -> Vec<Self> {
+        let own_writes: Vec<_> = code.graph.block_ids().map(|block| code.writes(block)).collect();
+        let call_writes = writes_until_return(code, &own_writes);
+        let may_change_memory = |instruction: &Instruction| match instruction.op {
+            Op::Syscall => {
+                !matches!(code.graph.syscall_number(instruction.address), Some(1..=4 | 11))
+            }
+            _ => instruction.class == Store || instruction.is_call(),
+        };
+        let effects_of = |block: BlockId| Self {
+            writes: own_writes[block.0],
+            callee_writes: callee_writes(code, block, &call_writes),
+            may_change_memory: code.graph.instructions(block).iter().any(may_change_memory),
+        };
+        code.graph.block_ids().map(effects_of).collect()
+    }
+}
+
 /// The blocks of a loop, and what a pass through them may change.
 struct LoopBody<'a> {
     code: StaticRemarkInputs<'a>,
@@ -79,23 +107,13 @@ struct LoopBody<'a> {
 }
 
 impl<'a> LoopBody<'a> {
-    fn new(
-        code: StaticRemarkInputs<'a>,
-        blocks: Vec<BlockId>,
-        call_writes: &[AnyRegisterSet],
-    ) -> Self {
+    fn new(code: StaticRemarkInputs<'a>, blocks: Vec<BlockId>, effects: &[BlockEffects]) -> Self {
         let (mut writes, mut hidden_writes) = (AnyRegisterSet::EMPTY, code.shared);
         let mut may_change_memory = code.program.handler == ExceptionHandlerKind::Own;
-        for &block in &blocks {
-            writes |= code.writes(block);
-            hidden_writes |= callee_writes(code, block, call_writes);
-            may_change_memory |= code.graph.instructions(block).iter().any(|instruction| {
-                let only_prints =
-                    matches!(code.graph.syscall_number(instruction.address), Some(1..=4 | 11));
-                instruction.class == Store
-                    || instruction.is_call()
-                    || instruction.op == Op::Syscall && !only_prints
-            });
+        for block in &blocks {
+            writes |= effects[block.0].writes;
+            hidden_writes |= effects[block.0].callee_writes;
+            may_change_memory |= effects[block.0].may_change_memory;
         }
         Self { code, blocks, writes: writes | hidden_writes, hidden_writes, may_change_memory }
     }
@@ -191,10 +209,13 @@ fn callee_writes(
 }
 
 /// For each block, the registers that may be written from its start until its procedure returns.
-fn writes_until_return(code: StaticRemarkInputs<'_>) -> Vec<AnyRegisterSet> {
+fn writes_until_return(
+    code: StaticRemarkInputs<'_>,
+    own_writes: &[AnyRegisterSet],
+) -> Vec<AnyRegisterSet> {
     let (graph, callers) = (code.graph, code.graph.callers());
     let mut writes = vec![AnyRegisterSet::EMPTY; graph.block_count()];
-    let own = |block| (block, code.writes(block) | callee_writes(code, block, &writes));
+    let own = |block: BlockId| (block, own_writes[block.0] | callee_writes(code, block, &writes));
     let mut pending: Vec<_> = graph.block_ids().map(own).collect();
     while let Some((block, more)) = pending.pop() {
         if writes[block.0] | more != writes[block.0] {
