@@ -22,11 +22,19 @@ fn thread_count() -> usize {
     (memory / GRADING_MEMORY_BYTES).clamp(1, cores as u64) as usize
 }
 
+/// Each test allocates a machine and frees it. glibc would return that memory to the kernel every
+/// time, which costs as much as running the test. But once it has seen a large block freed, it
+/// keeps up to twice that size for later use. See `M_MMAP_THRESHOLD` in `man mallopt`.
+fn make_allocator_keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(2 << 20)));
+}
+
 /// Grades the submissions on several threads. The results are in the same order.
 pub fn in_parallel<T: Sync>(
     submissions: &[T],
     grade: impl Fn(&T) -> SuiteResults + Sync,
 ) -> Vec<SuiteResults> {
+    make_allocator_keep_freed_memory();
     let next = AtomicUsize::new(0);
     let work = |sender: mpsc::Sender<(usize, SuiteResults)>| loop {
         let index = next.fetch_add(1, Ordering::Relaxed);
