@@ -171,7 +171,7 @@ pub fn failed_open(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> 
     let ValueTag::FailedOpen(opened_at) = ctx.tag(Reg::A0) else { return None };
     let explain = move || {
         ProblemReport::new("this open failed, and its -1 is used as a descriptor")
-            .detail(ctx.shadow().failure().map(|reason| format!("Why: {reason}.")))
+            .detail(ctx.shadow().open_failure().map(|reason| format!("Why: {reason}.")))
             .detail(ctx.describe_use(opened_at))
             .fix("test $v0 after open, with `bltz $v0, failed`")
             .blame(Reg::A0)

@@ -58,9 +58,15 @@ impl PerformanceModels {
     }
 
     pub fn keep_only(&mut self, open: &[PerformanceModelKind]) {
-        self.profile.take_if(|_| !open.contains(&PerformanceModelKind::Profile));
-        self.caches.take_if(|_| !open.contains(&PerformanceModelKind::Cache));
-        self.pipeline.take_if(|_| !open.contains(&PerformanceModelKind::Pipeline));
+        if !open.contains(&PerformanceModelKind::Profile) {
+            self.profile = None;
+        }
+        if !open.contains(&PerformanceModelKind::Cache) {
+            self.caches = None;
+        }
+        if !open.contains(&PerformanceModelKind::Pipeline) {
+            self.pipeline = None;
+        }
     }
 
     pub fn is_empty(&self) -> bool {

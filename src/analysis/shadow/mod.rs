@@ -55,7 +55,7 @@ pub struct ShadowState {
     /// The latest flaw that each instruction made.
     flaws: HashMap<Address, FlawedValueReason>,
     /// Why the latest `open` to fail did so.
-    failure: Option<Rc<str>>,
+    open_failure: Option<Rc<str>>,
 }
 
 impl ShadowState {
@@ -71,7 +71,7 @@ impl ShadowState {
             heap: HeapBlocks::default(),
             variables: Rc::new(StaticVariables::new(machine.program())),
             flaws: HashMap::default(),
-            failure: None,
+            open_failure: None,
         };
         let floats = FReg::all().map(Register::Fpu);
         for register in floats.chain([Register::Hi, Register::Lo]) {
@@ -193,8 +193,8 @@ impl ShadowState {
     }
 
     /// The reason for the latest [`ValueTag::FailedOpen`].
-    pub fn failure(&self) -> Option<&str> {
-        self.failure.as_deref()
+    pub fn open_failure(&self) -> Option<&str> {
+        self.open_failure.as_deref()
     }
 
     #[inline(always)]
@@ -233,7 +233,7 @@ impl ShadowState {
 
     /// The tag of the difference of two pointers. If they point into different objects, adding the
     /// difference to one gives the other, so it is not a plain number.
-    fn distance(&self, to: ValueTag, from: ValueTag) -> ValueTag {
+    fn difference_tag(&self, to: ValueTag, from: ValueTag) -> ValueTag {
         let variables = self.variables();
         match (to, from) {
             (ValueTag::Variable(a), ValueTag::Variable(b))
@@ -253,7 +253,7 @@ impl ShadowState {
     }
 
     /// Records an edit by the user. The new value is trusted.
-    pub(super) fn edited(&mut self, edit: UserStateEdit) {
+    pub(super) fn set_by_user(&mut self, edit: UserStateEdit) {
         match edit {
             UserStateEdit::Register(Register::Cpu(Reg::Zero), _) => {}
             UserStateEdit::Register(register, _) => self.retag(register, ValueTag::Unknown),
@@ -269,7 +269,8 @@ impl ShadowState {
         }
     }
 
-    pub(super) fn given(&mut self, edit: UserStateEdit, tag: ValueTag) {
+    /// Records a value that a lab test sets, with its tag.
+    pub(super) fn set_by_test(&mut self, edit: UserStateEdit, tag: ValueTag) {
         match edit {
             UserStateEdit::Register(register, _) => self.set(register, tag, NO_WRITER),
             UserStateEdit::Memory(address, ..) => self.store(address, tag, NO_WRITER),

@@ -88,7 +88,7 @@ impl TagPropagator<'_> {
             Op::Add | Op::Addu => self.set_sum(i.rd, rs.plus(rt)),
             Op::Addi | Op::Addiu => self.set_sum(i.rt, rs),
             Op::Sub | Op::Subu if rt.is_pointer() => {
-                self.set(Cpu(i.rd), self.shadow.distance(rs, rt))
+                self.set(Cpu(i.rd), self.shadow.difference_tag(rs, rt))
             }
             Op::Sub | Op::Subu if rs.is_pointer() => self.set_sum(i.rd, rs.plus(rt)),
             Op::Or if i.sources.contains(Reg::Zero) => self.set_sum(i.rd, rs.plus(rt)),
@@ -221,7 +221,9 @@ impl TagPropagator<'_> {
             _ => {}
         }
         if let Some(flawed) = passed_on {
-            i.writes().for_each(|register| self.set(register, flawed));
+            for register in i.writes() {
+                self.set(register, flawed);
+            }
         }
     }
 
@@ -246,12 +248,12 @@ impl TagPropagator<'_> {
     #[inline(always)]
     fn set_sum(&mut self, reg: Reg, sum: ValueTag) {
         let is_local = matches!(sum, Stack) && reg != Reg::Sp;
-        let sum = if is_local { self.localized(reg) } else { sum };
+        let sum = if is_local { self.frame_address_tag(reg) } else { sum };
         self.set(Cpu(reg), sum);
     }
 
     #[inline(always)]
-    fn localized(&self, reg: Reg) -> ValueTag {
+    fn frame_address_tag(&self, reg: Reg) -> ValueTag {
         let (address, cpu) = (self.machine.cpu().address(reg), self.machine.cpu());
         let frame = self.calls.innermost().filter(|frame| {
             reg != Reg::Fp && (cpu.address(Reg::Sp)..frame.stack_pointer()).contains(&address)

@@ -81,7 +81,7 @@ pub fn propagate_syscall(
         (SyscallKindForChecks::ReadCharacter, _) => ValueTag::Character,
         (SyscallKindForChecks::Allocate, _) => allocated(shadow, static_info, machine),
         (SyscallKindForChecks::Open, Some(SyscallErrorReturn::File(reason))) => {
-            shadow.failure = Some(reason.clone());
+            shadow.open_failure = Some(reason.clone());
             ValueTag::FailedOpen(at)
         }
         _ => ValueTag::Number,

@@ -174,9 +174,8 @@ fn declared(program: &Program) -> Vec<StaticVariable> {
     let symbols: Vec<&Symbol> = program.symbols.iter().filter(is_own).collect();
     let owners = symbols.chunk_by(|a, b| a.address == b.address).filter_map(<[_]>::last);
     let variables = owners.map(|symbol| {
-        let index = |at| program.declarations.partition_point(|data| data.address < at);
         let (start, end) = (symbol.address, symbol.address.plus(symbol.size));
-        let own = program.declarations.get(index(start)..index(end)).unwrap_or_default();
+        let own = program.declarations_within(start, end);
         let last_end = |last: &DataDeclaration| last.address.plus(last.bytes).since(start);
         StaticVariable {
             name: Rc::clone(&symbol.name),

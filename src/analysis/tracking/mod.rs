@@ -126,7 +126,7 @@ impl CallAndTagTracker {
 
     /// Records an edit by the user. The new value is trusted.
     pub fn set_by_user(&mut self, edit: UserStateEdit) {
-        self.shadow.edited(edit);
+        self.shadow.set_by_user(edit);
         if let UserStateEdit::Register(Register::Cpu(reg), _) = edit {
             self.clobbers.write(RegSet::of(reg));
         }
@@ -134,7 +134,7 @@ impl CallAndTagTracker {
 
     /// Records a value that a lab test sets, with its tag.
     pub fn set_by_test(&mut self, edit: UserStateEdit, value: ValueTag) {
-        self.shadow.given(edit, value);
+        self.shadow.set_by_test(edit, value);
     }
 
     pub fn cost_beyond(&self, other: &Self) -> usize {

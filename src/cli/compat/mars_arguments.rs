@@ -197,7 +197,7 @@ impl MarsCommandLine {
         if !self.no_banner {
             self.print_message(BANNER);
         }
-        let (mut supervisor, built) = CliRunReporter::begin(&self.project)?;
+        let (mut reporter, built) = CliRunReporter::begin(&self.project)?;
         let failure = ExitStatus::Program(self.assembly_status);
         let build = match built {
             Ok(build) if self.warnings_are_errors && build.warnings.iter().next().is_some() => {
@@ -205,7 +205,7 @@ impl MarsCommandLine {
                 eprint("error: `we` makes warnings count as errors; nothing was run\n");
                 self.print_message(FAILED);
                 let json = |status| json_report::not_run_for_warnings(&build, status);
-                return Ok(supervisor.report(failure, json));
+                return Ok(reporter.report(failure, json));
             }
             Ok(build) => build,
             Err(error) => {
@@ -213,17 +213,17 @@ impl MarsCommandLine {
                 self.print_message(FAILED);
                 let is_unreadable = matches!(error, BuildError::Unreadable { .. });
                 let status = if is_unreadable { failure.and(ExitStatus::NotRun) } else { failure };
-                return Ok(supervisor.report(status, |status| json_report::not_run(&error, status)));
+                return Ok(reporter.report(status, |status| json_report::not_run(&error, status)));
             }
         };
         let (machine, mut status) = if self.assemble_only {
             eprint(&build.warnings.render(&build.program.sources));
             (build.machine(), ExitStatus::SUCCESS)
         } else {
-            let outcome = run::execute(&build, supervisor.deadline());
+            let outcome = run::execute(&build, reporter.deadline());
             let status = self.print_results(&outcome, build.options.machine.legacy.quiet);
             let status =
-                supervisor.report(status, |status| json_report::run(&build, &outcome, status));
+                reporter.report(status, |status| json_report::run(&build, &outcome, status));
             (outcome.machine, status)
         };
         for dump in &self.dumps {

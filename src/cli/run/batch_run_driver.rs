@@ -18,7 +18,7 @@ use crate::project::{BatchRunDriver, RunnableProgram, portability};
 /// The largest number of steps between two flushes of the output.
 const SLICE: u64 = 1 << 22;
 
-/// The policy for a run on the standard streams.
+/// The driver of a run on the standard streams.
 pub struct CliRunDriver<'a> {
     build: &'a RunnableProgram,
     pub world: StdioWorld,

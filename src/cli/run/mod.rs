@@ -26,15 +26,15 @@ use crate::project::{Project, RunEnd, RunnableProgram, portability, run_to_end};
 use crate::text::{count, io_reason};
 
 pub fn main(project: &Project) -> CliResult {
-    let (mut supervisor, built) = CliRunReporter::begin(project)?;
+    let (mut reporter, built) = CliRunReporter::begin(project)?;
     Ok(match built {
         Ok(build) => {
-            let outcome = execute(&build, supervisor.deadline());
-            supervisor.report(outcome.status(), |status| json_report::run(&build, &outcome, status))
+            let outcome = execute(&build, reporter.deadline());
+            reporter.report(outcome.status(), |status| json_report::run(&build, &outcome, status))
         }
         Err(error) => {
             eprint(&error.render());
-            supervisor.report(ExitStatus::NotRun, |status| json_report::not_run(&error, status))
+            reporter.report(ExitStatus::NotRun, |status| json_report::not_run(&error, status))
         }
     })
 }
@@ -54,21 +54,21 @@ pub fn execute(build: &RunnableProgram, deadline: Option<Instant>) -> CliRunResu
             return CliRunResult::new(machine, end);
         }
     };
-    let mut policy = CliRunDriver::new(build, StdioWorld::new(build, deadline), trace);
-    let end = run_to_end(&mut machine, analyses.as_mut(), &mut policy);
+    let mut driver = CliRunDriver::new(build, StdioWorld::new(build, deadline), trace);
+    let end = run_to_end(&mut machine, analyses.as_mut(), &mut driver);
     let notes = analyses.as_ref().map_or(&[][..], BatchRunAnalyses::notes).to_vec();
-    let exceptions = policy.exceptions;
+    let exceptions = driver.exceptions;
     let mut outcome = CliRunResult { exceptions, notes, ..CliRunResult::new(machine, end) };
     if build.options.run.check.is_some() {
         outcome.add_remarks(build);
     }
 
-    let mut text = summary(build, &outcome, policy.ignored);
+    let mut text = summary(build, &outcome, driver.ignored);
     if let Some(analyses) = analyses {
         text.extend(analyses.model_report(&build.program).into_iter().map(|line| line + "\n"));
     }
     if !text.is_empty() {
-        policy.world.print_message(&text);
+        driver.world.print_message(&text);
     }
     outcome
 }

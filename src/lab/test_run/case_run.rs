@@ -61,7 +61,7 @@ enum TestCaseAbortReason {
 struct CaseRunDriver<'a> {
     test: &'a LabTest,
     case: &'a TestCase,
-    fixture: &'a PreparedTestMachine,
+    prepared: &'a PreparedTestMachine,
     purpose: TestCaseRunPurpose,
     deadline: Instant,
     analyses: BatchRunAnalyses,
@@ -80,13 +80,13 @@ struct CaseRunDriver<'a> {
 }
 
 pub fn run_case(
-    fixture: &PreparedTestMachine,
+    prepared: &PreparedTestMachine,
     (test, case): (&LabTest, &TestCase),
     coverage: &mut InstructionCoverage,
     purpose: TestCaseRunPurpose,
 ) -> FinishedCaseRun {
     let (PreparedTestMachine { build, machine: start, tracker, .. }, rules) =
-        (fixture, &test.rules);
+        (prepared, &test.rules);
     let checker = (!rules.allows(AllowableViolation::Mistakes))
         .then(|| MistakeChecker::new(start, tracker, FindingSeverity::Mistake));
     let models = PerformanceModels::new(&[], &build.options.views.config());
@@ -94,11 +94,11 @@ pub fn run_case(
     let mut driver = CaseRunDriver {
         test,
         case,
-        fixture,
+        prepared,
         purpose,
         deadline: Instant::now() + rules.timeout,
         analyses: BatchRunAnalyses::new(tracker.clone(), checker, models),
-        monitor: TestRuleMonitor::new(fixture, rules, coverage, is_recorded),
+        monitor: TestRuleMonitor::new(prepared, rules, coverage, is_recorded),
         world: TestWorld::new(case, rules, build.options.machine.quota(), is_recorded),
         step: (0, start.clone()),
         finished_steps: Vec::new(),
@@ -108,7 +108,7 @@ pub fn run_case(
         notes: Vec::new(),
         last_tick: Step(0),
     };
-    driver.monitor.begin_step(start, &case.steps[0], fixture.code_after_step(0));
+    driver.monitor.begin_step(start, &case.steps[0], prepared.code_after_step(0));
     let mut machine = start.clone();
     let end = run_to_end(&mut machine, None, &mut driver);
     driver.finish(&machine, end)
@@ -157,14 +157,14 @@ impl CaseRunDriver<'_> {
 
     /// Checks the results of the current step. `ending` is `None` if the program has not ended.
     fn check_step(&mut self, machine: &Machine, ending: Option<ProgramEnding>) {
-        let Self { test, case, fixture, .. } = *self;
+        let Self { test, case, prepared, .. } = *self;
         let (index, start) = (self.step.0, &self.step.1);
         let (tracker, monitor, world) = (self.analyses.tracker(), &self.monitor, &self.world);
         let checker = TestResultChecker {
             test,
             case,
             index,
-            fixture,
+            prepared,
             start,
             end: machine,
             tracker,
@@ -191,7 +191,7 @@ impl CaseRunDriver<'_> {
     ) -> T {
         let now = machine.steps();
         let mut editor =
-            TestMachineEditor::new(machine, self.analyses.tracker_mut(), &self.fixture.garbage);
+            TestMachineEditor::new(machine, self.analyses.tracker_mut(), &self.prepared.garbage);
         let result = edit(&mut editor);
         for edit in editor.edits {
             self.world.record_event(now, ExternalEvent::Edit(edit));
@@ -204,7 +204,7 @@ impl CaseRunDriver<'_> {
         let step = &self.case.steps[index];
         let prepared = self.edit(machine, |editor| editor.prepare_later_step(step));
         (self.step, self.last_helper) = ((index, machine.clone()), None);
-        self.monitor.begin_step(machine, step, self.fixture.code_after_step(index));
+        self.monitor.begin_step(machine, step, self.prepared.code_after_step(index));
         prepared
     }
 

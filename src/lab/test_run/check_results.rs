@@ -30,7 +30,7 @@ pub struct TestResultChecker<'a> {
     pub case: &'a TestCase,
     /// The index of the step in its case.
     pub index: usize,
-    pub fixture: &'a PreparedTestMachine,
+    pub prepared: &'a PreparedTestMachine,
     pub start: &'a Machine,
     pub end: &'a Machine,
     pub tracker: &'a CallAndTagTracker,
@@ -65,7 +65,7 @@ impl TestResultChecker<'_> {
     }
 
     fn has_returned(&self) -> bool {
-        self.fixture.returns.get(self.index) == Some(&self.end.pc())
+        self.prepared.returns.get(self.index) == Some(&self.end.pc())
     }
 
     /// Fails a run that exited when it should have returned. Code that a driver calls must return
@@ -115,8 +115,8 @@ impl TestResultChecker<'_> {
     }
 
     fn value(&self, entry: &SetOrExpectEntry) -> Option<TestFailure> {
-        let Self { test, start, end, tracker, fixture, .. } = *self;
-        let (rules, step, garbage) = (&test.rules, self.step(), fixture.garbage.memory.as_ref());
+        let Self { test, start, end, tracker, prepared, .. } = *self;
+        let (rules, step, garbage) = (&test.rules, self.step(), prepared.garbage.memory.as_ref());
         let comparer =
             TestValueComparer { rules, step, garbage, start, end, values: tracker.shadow() };
         Some(match comparer.mismatch(entry).transpose()? {
@@ -126,7 +126,7 @@ impl TestResultChecker<'_> {
     }
 
     fn picture(&self, expected: &ExpectedPicture) -> Option<TestFailure> {
-        let (memory, width) = (self.fixture.bitmap?, self.test.rules.bitmap.as_ref()?.width);
+        let (memory, width) = (self.prepared.bitmap?, self.test.rules.bitmap.as_ref()?.width);
         compare_pictures::mismatch(expected, self.end, memory, width as usize)
             .map(|own| self.mismatch(own))
     }

@@ -23,12 +23,13 @@ pub fn with_values_from(
     case: &TestCase,
 ) -> Result<TestCase, Box<FailedCase>> {
     let coverage = &mut InstructionCoverage::default();
-    let (fixture, run) = run_for(TestCaseRunPurpose::Reference, reference, (test, case), coverage)?;
+    let (prepared, run) =
+        run_for(TestCaseRunPurpose::Reference, reference, (test, case), coverage)?;
     let mut filled = case.clone();
     for (step, state) in filled.steps.iter_mut().zip(&run.finished_steps) {
         for name in &step.compare {
             let entries =
-                ReferenceValueReader { state, case, garbage: fixture.garbage.memory.as_ref() }
+                ReferenceValueReader { state, case, garbage: prepared.garbage.memory.as_ref() }
                     .entries(name);
             // What `expect` says stays, and the reference has just passed it.
             for entry in
@@ -46,7 +47,7 @@ pub fn with_values_from(
         filled.expected.output = Some(ExpectedText::exactly(text.unwrap_or(run.output)));
     }
     if case.expected.compares_picture
-        && let (Some(bitmap), Some(last)) = (fixture.bitmap, run.finished_steps.last())
+        && let (Some(bitmap), Some(last)) = (prepared.bitmap, run.finished_steps.last())
     {
         filled.expected.picture =
             Some(ExpectedPicture(compare_pictures::pixels(&last.end, bitmap)));

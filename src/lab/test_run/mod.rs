@@ -56,15 +56,15 @@ impl ReplayableTestRun {
     /// Records the first case of a test. [`crate::lab::failing_case_first`] chooses that case.
     pub fn record(build: &RunnableProgram, test: &LabTest) -> Result<Self, TestSetupError> {
         let (case, mut coverage) = (test.first_case(), InstructionCoverage::default());
-        let fixture = PreparedTestMachine::new(build, test, case)?;
-        let run = run_case(&fixture, (test, case), &mut coverage, TestCaseRunPurpose::Debugger);
+        let prepared = PreparedTestMachine::new(build, test, case)?;
+        let run = run_case(&prepared, (test, case), &mut coverage, TestCaseRunPurpose::Debugger);
         let mut failure = run.failures.into_iter().next();
         if failure.is_none() && !test.required_calls.is_empty() {
             let missing =
                 run_test(build, test, &mut coverage).err().map(|failed| failed.error.summary);
             failure = missing.map(|title| TestFailure::without_line(title, run.last_step.minus(1)));
         }
-        let PreparedTestMachine { build, machine, tracker, .. } = fixture;
+        let PreparedTestMachine { build, machine, tracker, .. } = prepared;
         Ok(Self { build, machine, tracker, events: run.events, last_step: run.last_step, failure })
     }
 }
@@ -130,11 +130,11 @@ fn run_for(
     (test, case): (&LabTest, &TestCase),
     coverage: &mut InstructionCoverage,
 ) -> Result<(PreparedTestMachine, case_run::FinishedCaseRun), Box<FailedCase>> {
-    let fixture = PreparedTestMachine::new(build, test, case)
+    let prepared = PreparedTestMachine::new(build, test, case)
         .map_err(|error| FailedCase::with_reason(case, error.to_string()))?;
-    let run = run_case(&fixture, (test, case), coverage, purpose);
-    let Some(first) = run.failures.first() else { return Ok((fixture, run)) };
-    let program = &fixture.build.program;
+    let run = run_case(&prepared, (test, case), coverage, purpose);
+    let Some(first) = run.failures.first() else { return Ok((prepared, run)) };
+    let program = &prepared.build.program;
     let mut reasons: String = run.failures.iter().map(|failure| failure.to_text(program)).collect();
     reasons.extend(run.notes.iter().map(|note| note.render("note", program)));
     Err(FailedCase::new(case, first.report.title.clone(), &reasons, Some(run.last_step.0)))

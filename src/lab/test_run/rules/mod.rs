@@ -53,7 +53,7 @@ pub struct TestRuleMonitor<'a> {
 
 impl<'a> TestRuleMonitor<'a> {
     pub fn new(
-        fixture: &PreparedTestMachine,
+        prepared: &PreparedTestMachine,
         rules: &'a TestRules,
         coverage: &'a mut InstructionCoverage,
         is_recorded: bool,
@@ -61,13 +61,13 @@ impl<'a> TestRuleMonitor<'a> {
         Self {
             rules,
             coverage,
-            code: InstructionOwnerTable::new(&fixture.machine),
+            code: InstructionOwnerTable::new(&prepared.machine),
             calls: CourseCallChecker::new(rules),
-            writes: StrayWriteChecker::new(fixture, rules),
+            writes: StrayWriteChecker::new(prepared, rules),
             owner: StudentOrCourseCode::System,
             last_jump: TakenJump::default(),
             later_steps: MemoryRange::default(),
-            required_calls: fixture.required_calls.iter().map(|address| (*address, 0)).collect(),
+            required_calls: prepared.required_calls.iter().map(|address| (*address, 0)).collect(),
             writers: is_recorded.then(HashMap::default),
             violation: None,
             has_failed: false,

@@ -49,15 +49,15 @@ pub struct StrayWriteChecker<'a> {
 }
 
 impl<'a> StrayWriteChecker<'a> {
-    pub fn new(fixture: &PreparedTestMachine, rules: &'a TestRules) -> Self {
-        let program = fixture.machine.program();
+    pub fn new(prepared: &PreparedTestMachine, rules: &'a TestRules) -> Self {
+        let program = prepared.machine.program();
         let given: Vec<MemoryRange> = given_data(program).map(|(_, span)| span).collect();
         let segments = program.segments.iter().filter(|segment| !segment.kind.is_text());
         let own = segments.filter(|segment| !given.iter().any(|span| segment.contains(span.start)));
         let own = own.map(|segment| MemoryRange::new(segment.base, segment.bytes.len() as u32));
         Self {
             rules,
-            declared: fixture.writable.iter().copied().chain(fixture.bitmap).collect(),
+            declared: prepared.writable.iter().copied().chain(prepared.bitmap).collect(),
             data: own.chain(given.iter().copied()).collect(),
             course_variables: course_variables(program, !rules.version.is_strict()),
             test_call: None,
