@@ -54,12 +54,13 @@ pub struct CompletionList {
 
 pub fn complete(index: &CodeAssistIndex, cursor: &EditorPosition<'_>) -> CompletionList {
     let before = cursor.before();
-    let lead = before.trim_end_matches(is_name_part);
-    let lead = lead.strip_suffix('%').unwrap_or(lead);
-    let (start, partial) = (lead.len(), &before[lead.len()..]);
-    let tokens = partial_statement::unlocated_tokens(lead);
+    let before_word = before.trim_end_matches(is_name_part);
+    let before_word = before_word.strip_suffix('%').unwrap_or(before_word);
+    let (start, partial) = (before_word.len(), &before[before_word.len()..]);
+    let tokens = partial_statement::unlocated_tokens(before_word);
     let last = tokens.last();
-    let is_in_comment = lead[last.map_or(0, |token| token.span.end as usize)..].contains('#');
+    let is_in_comment =
+        before_word[last.map_or(0, |token| token.span.end as usize)..].contains('#');
     // A string without its closing quote is a bad token that reaches to the end of the line.
     let is_in_string = last.is_some_and(|token| {
         matches!(token.kind, TokenKind::Bad(_)) && token.span.end as usize == start

@@ -1,9 +1,9 @@
 //! Help while writing: completion, hover, operands and definitions, even in a source with errors.
 //! Both tspim's editor and the language server use it.
 //!
-//! A [`CodeAssistIndex`] holds the results of assembling a program once. It is plain data, so another
-//! thread can build it. The line at the [`EditorPosition`] is parsed again for each query, so an
-//! index that is a few keystrokes old is still useful.
+//! A [`CodeAssistIndex`] holds the results of assembling a program once. It is plain data, so
+//! another thread can build it. The line at the [`EditorPosition`] is parsed again for each query,
+//! so an index that is a few keystrokes old is still useful.
 
 mod assembled_lines;
 mod completion;

@@ -320,12 +320,12 @@ impl DebugSession {
 
     /// Whether a key or a timer tick is ready to be delivered to the program.
     pub fn has_pending_event(&self) -> bool {
-        self.has_keys_waiting() && self.machine().wants_key() || self.timeline.ticker.is_due()
+        self.has_keys_waiting() && self.machine().wants_key() || self.timeline.timer_ticks.is_due()
     }
 
     pub(super) fn advance_timer(&mut self, time: Duration) {
         if self.machine().uses_timer() {
-            self.timeline.ticker.add_time(time);
+            self.timeline.timer_ticks.add_time(time);
         }
     }
 

@@ -52,13 +52,15 @@ impl<'a> LabIncludeResolver<'a> {
         let (mut course_index, mut student_index) = (0, 0);
         while course_index + student_index < limits::SOURCE_FILES {
             if let Some(file) = resolver.course_files.get(course_index) {
-                included_names(&file.text).iter().for_each(|name| resolver.course_includes(name));
+                for name in included_names(&file.text) {
+                    resolver.course_includes(&name);
+                }
                 course_index += 1;
             } else if let Some(path) = resolver.to_search.get(student_index).cloned() {
                 let text = resolver.read_student_file(&path).unwrap_or_default();
-                included_names(&text)
-                    .iter()
-                    .for_each(|name| resolver.student_includes(&path, name));
+                for name in included_names(&text) {
+                    resolver.student_includes(&path, &name);
+                }
                 student_index += 1;
             } else {
                 break;

@@ -73,7 +73,8 @@ pub enum WorldRequest<'a> {
     Character,
     /// Like `Line`, but a pipe or a file gives up to this many bytes, even of several lines.
     Block(usize),
-    /// Milliseconds since 1970: a [`WorldReply::Time`], or [`WorldReply::Usual`] if it is still `last`.
+    /// Milliseconds since 1970: a [`WorldReply::Time`], or [`WorldReply::Usual`] if it is still
+    /// `last`.
     Time { last: i64 },
     /// A [`WorldReply::Seed`] for a stream of random numbers.
     Seed,

@@ -1,8 +1,8 @@
 //! The loop that runs a program to its end. `tspim run`, lab tests and the library all use it.
 //!
 //! The machine runs in slices of steps. After each slice the loop handles exceptions and findings,
-//! and checks the step limit. All that differs between the callers is in their [`BatchRunDriver`]. The
-//! loop itself uses no file, clock or global state, so each thread can run its own.
+//! and checks the step limit. All that differs between the callers is in their [`BatchRunDriver`].
+//! The loop itself uses no file, clock or global state, so each thread can run its own.
 
 use crate::analysis::explain::{MachineExplainer, ProblemReport};
 use crate::analysis::{BatchRunAnalyses, CheckFinding, ExtraRunObserver};

@@ -6,7 +6,8 @@ use super::graph::{BlockId, ControlFlowGraph};
 /// For each block, the branches that it is control dependent on.
 ///
 /// A block depends on a branch if one outcome of the branch makes the block certain to run, and
-/// another outcome may avoid it. A block that depends on no branch runs whenever its procedure does.
+/// another outcome may avoid it. A block that depends on no branch runs whenever its procedure
+/// does.
 pub struct ControlDependence(Vec<Vec<BlockId>>);
 
 impl ControlDependence {

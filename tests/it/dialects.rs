@@ -4,7 +4,8 @@ use crate::support::Folder;
 
 const EXIT: &str = "li $v0, 10\nsyscall\n";
 
-/// What `check --strict` says in each dialect: `.` for nothing, `w` for a warning, `E` for an error.
+/// What `check --strict` says in each dialect: `.` for nothing, `w` for a warning, `E` for an
+/// error.
 fn verdicts(data: &str, code: &str) -> String {
     let folder = Folder::with(format!(".data\nv: .word 1\n{data}\n.text\nmain: {code}\n{EXIT}"));
     let verdict = |dialect| {

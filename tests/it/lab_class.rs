@@ -1,4 +1,5 @@
-//! Marking a class: the course's files wherever a submission is, and the exports of course websites.
+//! Marking a class: the course's files wherever a submission is, and the exports of course
+//! websites.
 
 use std::io::{Cursor, Write};
 

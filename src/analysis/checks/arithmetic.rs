@@ -54,8 +54,8 @@ pub fn sign_used(
     Some(ctx.finding(Check::Arithmetic, Remark, explain).caused_by(cause))
 }
 
-/// Finds an overflowed product or sum that is printed. Hashes and random numbers overflow on purpose, but
-/// they are reduced before they are printed.
+/// Finds an overflowed product or sum that is printed. Hashes and random numbers overflow on
+/// purpose, but they are reduced before they are printed.
 pub fn wrapped_printed(ctx: CheckContext<'_>) -> Option<LazilyExplainedFinding<'_>> {
     let ValueTag::Wrapped(made_at) = ctx.tag(Reg::A0) else { return None };
     let is_sum = ctx.code().at(made_at)?.op == Op::Addu;

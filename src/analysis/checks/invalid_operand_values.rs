@@ -1,7 +1,7 @@
 //! Checks of the operands that are unset, clobbered or flawed.
 //!
-//! Their trigger is a read of a register in `CallAndTagTracker::watched`. Floating-point operands and the
-//! arguments of system calls are checked whenever one of the other triggers is true.
+//! Their trigger is a read of a register in `CallAndTagTracker::watched`. Floating-point operands
+//! and the arguments of system calls are checked whenever one of the other triggers is true.
 
 use super::{
     CheckContext, LazilyExplainedFinding, arithmetic, clobbered_registers, dead_frames,

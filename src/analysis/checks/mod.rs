@@ -1,8 +1,8 @@
 //! The checks, which look for mistakes in a run from what the [`CallAndTagTracker`] knows.
 //!
-//! A check is a function from a [`CheckContext`] to a [`LazilyExplainedFinding`]. It first rules out what
-//! correct programs do, because a false alarm is worse than a miss. Checks that need only the code
-//! are in `STATIC_CHECKS`, and those that run before an instruction are in `triggers`.
+//! A check is a function from a [`CheckContext`] to a [`LazilyExplainedFinding`]. It first rules
+//! out what correct programs do, because a false alarm is worse than a miss. Checks that need only
+//! the code are in `STATIC_CHECKS`, and those that run before an instruction are in `triggers`.
 
 mod address_as_value;
 mod arithmetic;

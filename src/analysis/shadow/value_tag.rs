@@ -49,7 +49,8 @@ pub enum ValueTag {
     Unset(RegisterTagIndex),
     /// The number of a system call that has been made.
     SyscallNumber,
-    /// A value that would be wrong to use, made by this instruction. See [`super::FlawedValueReason`].
+    /// A value that would be wrong to use, made by this instruction. See
+    /// [`super::FlawedValueReason`].
     Flawed(Address),
 }
 

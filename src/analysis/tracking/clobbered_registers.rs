@@ -167,7 +167,8 @@ impl ClobberTracker {
         let changed =
             handler.written.filter(|reg| machine.cpu()[reg] != code.registers[reg as usize]);
         self.clobbered = code.clobbered - changed;
-        // The handler may have switched to another thread. With delay slots, it resumes at a branch.
+        // The handler may have switched to another thread. With delay slots, it resumes at a
+        // branch.
         if changed.contains(Reg::Sp) || code.at.since(target) > 4 {
             return;
         }

@@ -98,7 +98,8 @@ impl<'r, 'a> FileParser<'r, 'a> {
         self.open.pop();
     }
 
-    /// Takes the next `lines` that continue the expression at the end of `tokens`, and appends them.
+    /// Takes the next `lines` that continue the expression at the end of `tokens`, and appends
+    /// them.
     fn join_continuation_lines<'t>(
         &mut self,
         tokens: &mut Vec<Token>,

@@ -56,7 +56,7 @@ impl MacroTable {
         let directive = rest.first().and_then(Token::name).and_then(|name| directive::find(name));
         let ends = directive.is_some_and(|row| row.action == DirectiveAction::EndMacro);
         open.body.push(tokens[..tokens.len() - if ends { rest.len() } else { 0 }].to_vec());
-        if let Some(done) = self.open.take_if(|_| ends) {
+        if ends && let Some(done) = self.open.take() {
             // As in MARS, a later definition with as many parameters replaces the earlier one.
             let overloads = self.defined.entry(Rc::clone(&done.name)).or_default();
             overloads.retain(|other| other.parameters.len() != done.parameters.len());

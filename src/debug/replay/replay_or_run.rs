@@ -31,7 +31,7 @@ pub struct ExecutionTimeline {
     pub live_io: DebuggerHostIo,
     /// Keys for the memory-mapped console that have not been delivered yet.
     pub keys: VecDeque<(u8, MappedKeyboardSource)>,
-    pub ticker: PendingTimerTicks,
+    pub timer_ticks: PendingTimerTicks,
     program: Rc<Program>,
 }
 
@@ -44,7 +44,7 @@ impl ExecutionTimeline {
             final_counts: None,
             live_io: DebuggerHostIo::new(HostSyscallHandler::new(Rc::clone(&build.sandbox))),
             keys: VecDeque::new(),
-            ticker: PendingTimerTicks::default(),
+            timer_ticks: PendingTimerTicks::default(),
             program: Rc::clone(&build.program),
         }
     }
@@ -189,7 +189,7 @@ impl ExecutionTimeline {
             self.keys.pop_front();
             self.journal.record(state.step(), JournalEntry::Event(ExternalEvent::Key(key)));
         }
-        if state.machine.uses_timer() && self.ticker.take() {
+        if state.machine.uses_timer() && self.timer_ticks.take() {
             self.journal.record(state.step(), JournalEntry::Event(ExternalEvent::Tick));
         }
     }

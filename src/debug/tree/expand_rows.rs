@@ -13,8 +13,8 @@ use crate::debug::run_control::TreeOrHistoryQuery;
 use crate::debug::{DebugSession, DebuggerEvent};
 use crate::machine::Step;
 
-/// The work after which no more rows are opened unasked, in steps of a replay at full speed. It is
-/// less for a long run, where one more row may need millions of steps to reach.
+/// The work after which no more rows are opened automatically, in steps of a replay at full speed.
+/// It is less for a long run, where one more row may need millions of steps to reach.
 fn work_limit(session: &DebugSession) -> u64 {
     if session.latest_step() < Step(10_000_000) { 20_000_000 } else { 2_000_000 }
 }

@@ -16,7 +16,8 @@ const MAX_VARIABLES: usize = 100;
 /// A column of a loop's table. Columns are shown in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum LoopTableColumn {
-    /// A register whose value goes from one pass to the next, by its index in [`LoopColumnCandidates`].
+    /// A register whose value goes from one pass to the next, by its index in
+    /// [`LoopColumnCandidates`].
     Carried(usize),
     /// A variable that has only one element.
     Variable(Address),

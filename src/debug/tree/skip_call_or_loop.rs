@@ -1,8 +1,9 @@
 //! Finding where a call or a loop ends, without looking at each of its instructions.
 //!
 //! A state can tell whether it is still inside: by the call's number, or by how often the loop has
-//! been entered. So a skip goes to the last checkpoint that is inside, then takes strides that
-//! first grow and then shrink, and runs only the last few instructions one at a time.
+//! been entered. So a skip goes to the last checkpoint that is inside, and continues with an
+//! exponential search: it runs many steps at a time, in strides that first double and then halve.
+//! Only the last few instructions run one at a time.
 
 use super::replay::RunTreeReplayState;
 use crate::debug::cached_static_analysis::CachedStaticAnalysis;

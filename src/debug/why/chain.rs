@@ -34,15 +34,15 @@ pub struct WhyChainRow {
     pub result: String,
     /// Why the value cannot be followed any further, such as "You typed this."
     pub remark: Option<String>,
-    /// Its operands, the likeliest first. The last lead is always "why it ran".
-    pub leads: Vec<WhyFollowUpQuestion>,
-    /// The index of the lead that the next question follows.
+    /// Its operands, the likeliest first. The last question is always "why it ran".
+    pub questions: Vec<WhyFollowUpQuestion>,
+    /// The index of the question to ask next.
     pub chosen: usize,
 }
 
 impl WhyChainRow {
     pub fn operand_count(&self) -> usize {
-        self.leads.len() - 1
+        self.questions.len() - 1
     }
 }
 
@@ -66,11 +66,11 @@ impl WhyChain {
         self.selected = index.min(self.steps.len().saturating_sub(1));
     }
 
-    /// Moves the choice among the selected step's leads, and wraps around at the ends.
+    /// Moves the choice among the selected step's questions, and wraps around at the ends.
     pub fn move_choice(&mut self, by: isize) {
         if let Some(step) = self.steps.get_mut(self.selected) {
             step.chosen =
-                (step.chosen as isize + by).rem_euclid(step.leads.len() as isize) as usize;
+                (step.chosen as isize + by).rem_euclid(step.questions.len() as isize) as usize;
         }
     }
 
@@ -89,10 +89,11 @@ impl WhyChain {
         self.steps.last()?.remark.as_deref()
     }
 
-    /// Drops the steps after the selected one. Returns its chosen lead, and the step to search from.
+    /// Drops the steps after the selected one. Returns its chosen question, and the step to search
+    /// from.
     pub(super) fn cut_at_selection(&mut self) -> Option<(Step, WhyFollowUpKind)> {
         self.steps.truncate(self.selected + 1);
         let last = self.steps.last()?;
-        Some((last.first_step, last.leads[last.chosen].kind))
+        Some((last.first_step, last.questions[last.chosen].kind))
     }
 }

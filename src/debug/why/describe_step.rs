@@ -29,19 +29,19 @@ pub(super) fn describe_step(
     let formatter = before.formatter().with_shapes(shapes);
 
     let operands = operands(session, &statement, printed_byte);
-    let mut leads = Vec::new();
+    let mut questions = Vec::new();
     for &location in &operands {
         // For a counter such as `addi $t0, $t0, 1`, the useful answer is where it started.
         let is_counter = operands.len() == 1
             && statement.len() == 1
             && statement[0].writes().any(|written| location == ValueLocation::Register(written));
-        leads.push(WhyFollowUpQuestion {
+        questions.push(WhyFollowUpQuestion {
             text: format!("{} = {}", short_name(location, formatter), formatter.value_at(location)),
             kind: WhyFollowUpKind::Value { location, ignored: is_counter.then_some(pc) },
         });
     }
     let control = WhyFollowUpKind::Control { line: start, call: running_call(session) };
-    leads.push(WhyFollowUpQuestion { text: "why it ran".into(), kind: control });
+    questions.push(WhyFollowUpQuestion { text: "why it ran".into(), kind: control });
 
     let remark =
         if written.is_some() && operands.is_empty() { Some(remark(session)) } else { None };
@@ -55,7 +55,7 @@ pub(super) fn describe_step(
         source: code_of(line),
         result,
         remark,
-        leads,
+        questions,
         chosen: 0,
     }
 }

@@ -36,7 +36,7 @@ pub enum WhyQuestion {
     LastPrinted,
     /// Where did the next instruction's operand come from?
     NextInstruction,
-    /// Follows the chosen lead of the chain's selected step.
+    /// Follows the chosen question of the chain's selected step.
     Again,
 }
 
@@ -183,10 +183,11 @@ fn ask_why_next_line_runs(debugger: &mut Debugger) -> Result<(), DebugError> {
     follow_lead(debugger)
 }
 
-/// Starts the search for the chosen lead of the selected step, and drops the steps after that one.
+/// Starts the search for the chosen question of the selected step, and drops the steps after that
+/// one.
 fn follow_lead(debugger: &mut Debugger) -> Result<(), DebugError> {
-    let Some((from, lead)) = debugger.why.chain.cut_at_selection() else { return Ok(()) };
-    let (target, pending) = match lead {
+    let Some((from, question)) = debugger.why.chain.cut_at_selection() else { return Ok(()) };
+    let (target, pending) = match question {
         WhyFollowUpKind::Value { location, ignored } => (
             ReverseSearchTarget::LastWrite { location, ignored },
             WhySearchPurpose::Write { is_counter: ignored.is_some() },

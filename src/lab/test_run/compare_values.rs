@@ -37,7 +37,8 @@ struct ExpectedAndActual {
 }
 
 impl TestValueComparer<'_> {
-    /// The first difference from `entry`. A `space` within a record is padding, and is not compared.
+    /// The first difference from `entry`. A `space` within a record is padding, and is not
+    /// compared.
     pub fn mismatch(
         &self,
         entry: &SetOrExpectEntry,

@@ -1,6 +1,7 @@
 //! What each instruction does. Every run loop calls [`execute`], so each meaning is written once.
 //!
-//! An instruction that returns an [`InstructionTrapOrWait`] has changed nothing, so it can be tried again.
+//! An instruction that returns an [`InstructionTrapOrWait`] has changed nothing, so it can be tried
+//! again.
 
 mod float;
 mod float_with_fcsr;

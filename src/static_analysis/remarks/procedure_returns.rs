@@ -60,7 +60,8 @@ pub(super) fn unbalanced_stacks(code: StaticRemarkInputs<'_>) -> Vec<StaticRemar
         .map(|entry| (*entry, ProcedureStackUse::of(code, *entry, &mut budget)));
     let uses: Vec<_> = uses.collect();
 
-    // `ProcedureStackUse` assumes that every callee is balanced. Find the procedures for which that is wrong.
+    // `ProcedureStackUse` assumes that every callee is balanced. Find the procedures for which that
+    // is wrong.
     let mut calling_procedures: HashMap<BlockId, Vec<BlockId>> = HashMap::default();
     let mut pending = Vec::new();
     for (entry, stack) in &uses {

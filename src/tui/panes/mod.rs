@@ -80,7 +80,7 @@ pub trait Pane {
 macro_rules! panes {
     ($($pane:ident $field:ident: $content:ty,)*) => {
         /// The name of a pane, by which the layout and the focus refer to it.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum PaneId { $($pane),* }
 
         impl PaneId {

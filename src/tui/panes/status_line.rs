@@ -19,7 +19,7 @@ fn state(context: &DrawContext<'_>) -> (String, Style) {
         return (format!("sleeping, {:.1} s left", time.as_secs_f64()), theme::GOOD);
     }
     match (context.debugger.run_control().seek_progress(), session.ending(), session.pause()) {
-        (Some(done), ..) => (format!("travelling {:.0}%", 100.0 * done), theme::GOOD),
+        (Some(done), ..) => (format!("replaying {:.0}%", 100.0 * done), theme::GOOD),
         _ if session.pending_input().is_some() => ("waiting for input".into(), theme::WARNING),
         _ if context.debugger.run_control().is_running() => {
             let rate = context.status.slow_rate.map(|rate| format!(" at {}/s", grouped(rate)));

@@ -29,19 +29,19 @@ fn change_chain(change: impl FnOnce(&mut WhyChain) + 'static) -> UiAction {
     })
 }
 
-/// A step's leads. The selected step shows all of them, and marks the one that `y` follows.
-fn leads(step: &WhyChainRow, is_selected: bool) -> Vec<Span<'static>> {
+/// A step's questions. The selected step shows all of them, and marks the one that `y` follows.
+fn questions(step: &WhyChainRow, is_selected: bool) -> Vec<Span<'static>> {
     let mut spans = Vec::from_iter(step.remark.as_ref().map(|remark| faint(format!(" {remark} "))));
     if step.operand_count() > 0 {
         spans.push(faint(" from "));
     }
-    for (index, lead) in step.leads.iter().enumerate() {
+    for (index, question) in step.questions.iter().enumerate() {
         let is_operand = index < step.operand_count();
         if index == step.chosen && is_selected {
-            spans.push(span(format!("[{}]", lead.text), theme::KEY));
+            spans.push(span(format!("[{}]", question.text), theme::KEY));
         } else if is_operand || is_selected {
             let style = if index == step.chosen { theme::PLAIN } else { theme::FAINT };
-            spans.push(span(format!(" {} ", lead.text), style));
+            spans.push(span(format!(" {} ", question.text), style));
         }
     }
     spans
@@ -116,11 +116,12 @@ impl Pane for WhyChainPane {
                 plain(fit(&step.source, source) + "  "),
                 span(fit(&step.result, result) + " ", theme::STRONG),
             ];
-            let leads = leads(step, is_selected);
-            // The leads must be in view to be chosen. The source pane shows this line anyway.
+            let questions = questions(step, is_selected);
+            // The questions must be in view to be chosen. The source pane shows this line anyway.
             let unneeded = usize::from(step.chosen < step.operand_count());
             if is_selected
-                && total_width(&spans) + total_width(&leads[..leads.len() - unneeded]) > width
+                && total_width(&spans) + total_width(&questions[..questions.len() - unneeded])
+                    > width
             {
                 spans.truncate(2);
                 spans.push(span(
@@ -128,7 +129,7 @@ impl Pane for WhyChainPane {
                     theme::STRONG,
                 ));
             }
-            canvas.line(row, &[spans, leads].concat());
+            canvas.line(row, &[spans, questions].concat());
         }
     }
 }

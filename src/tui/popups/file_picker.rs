@@ -105,7 +105,8 @@ impl FilePicker {
         }
     }
 
-    /// Loads the selected program. If a folder is selected, the picker enters it and this is `None`.
+    /// Loads the selected program. If a folder is selected, the picker enters it and this is
+    /// `None`.
     fn choose(&mut self) -> Option<UiAction> {
         let load_example = |example| UiAction::Load(SourcePathOrText::example(example));
         match self.entries.get(self.list.selected)? {

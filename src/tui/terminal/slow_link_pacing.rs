@@ -145,7 +145,9 @@ mod tests {
         for frame in 0..600 {
             let now = start + frame * FRAME;
             let arrived = replies.partition_point(|arrival| *arrival <= now);
-            replies.drain(..arrived).for_each(|arrival| link.note_reply(arrival));
+            for arrival in replies.drain(..arrived) {
+                link.note_reply(arrival);
+            }
             if let bytes @ 1.. = link.bytes_allowed(now, 0) {
                 link.note_query(bytes, now);
                 free_at = free_at.max(now) + Duration::from_secs_f64(bytes as f64 / bytes_a_second);

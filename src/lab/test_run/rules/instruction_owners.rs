@@ -145,7 +145,9 @@ impl InstructionOwnerTable {
     /// Forgets the instructions that a write has replaced.
     pub fn forget_if_overwritten(&mut self, span: MemoryRange) {
         if span.overlaps(MemoryRange::new(self.base, 4 * self.words.len() as u32)) {
-            span.words().for_each(|word| self.forget(word));
+            for word in span.words() {
+                self.forget(word);
+            }
         }
     }
 }

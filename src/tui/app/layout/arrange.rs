@@ -87,7 +87,8 @@ impl PaneLayoutInput<'_> {
         area.height.saturating_sub(self.min_text_rows() + 3)
     }
 
-    /// The tree and the chain of `y` share one area. Unless the tree has the focus, the chain has it.
+    /// The tree and the chain of `y` share one area. Unless the tree has the focus, the chain has
+    /// it.
     fn tree_or_chain(&self) -> Option<PaneId> {
         [self.focus.pane(), PaneId::Why, PaneId::Run].into_iter().find(|pane| {
             matches!(pane, PaneId::Why | PaneId::Run)

@@ -42,8 +42,8 @@ pub fn panes_with_changes(context: &DrawContext<'_>) -> Vec<PaneId> {
 pub struct MemoryPaneAutoScroll {
     /// The address that was followed last, and the number of pauses since then.
     latest: Option<(Address, u32)>,
-    /// The parts of memory that have been shown, each by its pane's name and its variable.
-    shown: HashSet<(&'static str, Option<Address>)>,
+    /// The parts of memory that have been shown, each by its pane and its variable.
+    shown: HashSet<(PaneId, Option<Address>)>,
 }
 
 impl MemoryPaneAutoScroll {
@@ -62,7 +62,7 @@ impl MemoryPaneAutoScroll {
 
         let part_of = |address| {
             let variable = context.formatter.values.variables().containing(address);
-            (pane_for(address, context).name(), variable.map(|variable| variable.span.start))
+            (pane_for(address, context), variable.map(|variable| variable.span.start))
         };
         let (stores, loads) = accesses(context);
         let stores = new_block.into_iter().chain(stores).map(|address| (address, true));

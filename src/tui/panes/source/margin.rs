@@ -14,7 +14,8 @@ use crate::tui::word_format::short_count;
 pub const COUNT_WIDTH: usize = 6;
 
 /// The margin of one row: the signs for a breakpoint, for the program counter or the cursor, and
-/// for a note or a line that never ran. While the profile is open, the execution count of the `first` instruction follows.
+/// for a note or a line that never ran. While the profile is open, the execution count of the
+/// `first` instruction follows.
 pub fn margin(
     context: &DrawContext<'_>,
     is_in_row: impl Fn(Address) -> bool,
