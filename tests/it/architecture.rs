@@ -33,7 +33,7 @@ fn sources() -> impl Iterator<Item = (String, String, String)> {
         let module = Path::new(name.iter().next()?).file_stem()?.to_str()?;
         let is_product = name.extension()? == "rs"
             && !name.to_str()?.ends_with("tests.rs")
-            && !["lib", "main", "manual", "testing"].contains(&module);
+            && !["lib", "main", "generate_manual_tables", "testing"].contains(&module);
         let text = std::fs::read_to_string(&path).unwrap();
         is_product.then(|| (name.display().to_string(), module.to_owned(), text))
     })
@@ -64,7 +64,7 @@ fn a_module_uses_only_those_below_it() {
 const SCREEN_LAYERS: [&[&str]; 6] = [
     &["keymap", "theme"],
     &["terminal", "widgets"],
-    &["device_views", "lab_test_runner", "syntax_highlight", "unsaved_text", "word_format"],
+    &["device_views", "lab_test_runner", "syntax_highlight", "recovery_files", "word_format"],
     &["action", "draw_context"],
     &["editor", "panes", "popups"],
     &["app"],
