@@ -25,11 +25,11 @@ pub enum PollingLoopKind {
 
 /// A world for a trial run. It records whether the program printed, and its clock stands still.
 #[derive(Default)]
-struct PollingTestWorld {
+struct PollingDetectionWorld {
     has_output: bool,
 }
 
-impl OutsideWorld for PollingTestWorld {
+impl OutsideWorld for PollingDetectionWorld {
     fn ask(&mut self, _: Step, request: WorldRequest<'_>) -> Option<WorldReply> {
         matches!(request, WorldRequest::Time { .. }).then_some(WorldReply::Usual)
     }
@@ -46,7 +46,7 @@ impl PollingLoopKind {
     pub fn detect(machine: &Machine) -> Option<Self> {
         const STEPS_TRIED: u32 = 768;
         const MAX_STEPS_BETWEEN_POLLS: u64 = 256;
-        let (mut copy, mut world) = (machine.clone(), PollingTestWorld::default());
+        let (mut copy, mut world) = (machine.clone(), PollingDetectionWorld::default());
         let mut stored = Vec::new();
         // A system call or a device may change state that is not in registers or memory.
         let (mut may_be_idle, mut sleeps) = (machine.devices().next_due() == Step::NEVER, false);
@@ -100,7 +100,8 @@ fn is_delay_loop(mut machine: Machine) -> bool {
         if !matches!(
             class,
             Some(InstructionClass::Alu | InstructionClass::Branch | InstructionClass::Jump)
-        ) || machine.run(1, &mut (), &mut PollingTestWorld::default()) != MachineStop::Yielded
+        ) || machine.run(1, &mut (), &mut PollingDetectionWorld::default())
+            != MachineStop::Yielded
         {
             return false;
         }
@@ -199,7 +200,7 @@ mod tests {
         );
         let mut machine = build(&source, "--dialect mars").machine();
         while machine.steps() < Step(5000) {
-            machine.run(1000, &mut (), &mut PollingTestWorld::default());
+            machine.run(1000, &mut (), &mut PollingDetectionWorld::default());
         }
         machine
     }

@@ -32,7 +32,7 @@ pub use parse::{
 };
 pub use syntax::{Expr, ExprScope, ExprValue};
 
-use self::detect_dialect::CodeBeforeMain;
+use self::detect_dialect::PurposeOfCodeBeforeMain;
 use self::diagnostics::StatementLocation;
 use self::parse::ParsedProgram;
 use crate::isa::BranchOffsetBase;
@@ -80,7 +80,7 @@ pub fn assemble(
         is_compiled,
         starts_at_main: rules.starts_at_main
             || options.start_at_main
-            || options.dialect.is_none() && before_main == CodeBeforeMain::NotAnEntry,
+            || options.dialect.is_none() && before_main == PurposeOfCodeBeforeMain::NotAnEntry,
     };
     let mut compat_problems: Vec<_> =
         parsed.compat_report().problems(choice.dialect).cloned().collect();
@@ -92,7 +92,7 @@ pub fn assemble(
         let partial_program = Box::new(Program { sources: sources.clone(), ..Program::default() });
         return Err(AssemblyFailure { sources, diagnostics, partial_program, branch_origin });
     }
-    if let CodeBeforeMain::SetUp(span) = before_main
+    if let PurposeOfCodeBeforeMain::SetUp(span) = before_main
         && is_automatic
         && target.starts_at_main
     {
@@ -121,12 +121,12 @@ fn parse_and_detect<'a>(
     files: Vec<SourceFile>,
     options: &'a AssemblerOptions,
     environment: &'a dyn AssemblerFileAccess,
-) -> (ParsedProgram<'a>, CodeBeforeMain, DialectChoice) {
+) -> (ParsedProgram<'a>, PurposeOfCodeBeforeMain, DialectChoice) {
     let parsed = ParsedProgram::new(files.clone(), options, environment, options.dialect);
     let before_main = if options.entry.is_some() {
-        CodeBeforeMain::NotAnEntry
+        PurposeOfCodeBeforeMain::NotAnEntry
     } else {
-        CodeBeforeMain::classify(parsed.units())
+        PurposeOfCodeBeforeMain::classify(parsed.units())
     };
     let choice = detect_dialect::choose(options, &parsed, before_main);
     // A string that spans lines is the only syntax that depends on the dialect. If the dialect

@@ -50,12 +50,12 @@ pub struct CandidateFixJudge<'a> {
 }
 
 /// An observer that pauses before an address, after it has passed that address `visits` times.
-struct NthVisitBreakpoint {
+struct HintPauseAtNthVisit {
     address: Option<Address>,
     visits: u64,
 }
 
-impl MachineObserver for NthVisitBreakpoint {
+impl MachineObserver for HintPauseAtNthVisit {
     fn pause_before(&mut self, _: &Machine, instruction: &Instruction) -> bool {
         Some(instruction.address) == self.address && self.visits == 0
     }
@@ -130,7 +130,7 @@ impl<'a> CandidateFixJudge<'a> {
         let location = build.program.location(machine.pc());
         let location = if machine.ending().is_some() { None } else { location };
         let address = location.and_then(|line| build.program.source_map.addresses_of(line).next());
-        let mut counting = self.runner(NthVisitBreakpoint { address, visits: u64::MAX }, step.0);
+        let mut counting = self.runner(HintPauseAtNthVisit { address, visits: u64::MAX }, step.0);
         counting.run(&mut start.clone());
         let passed = u64::MAX - counting.observer.visits;
         if let PreparedHintGoal::Value { line, visits, .. } = &mut self.goal {
@@ -257,7 +257,7 @@ impl<'a> CandidateFixJudge<'a> {
             let source_map = &machine.program().source_map;
             let address = line.and_then(|line| source_map.addresses_of(moved(line)).next());
             let end =
-                self.runner(NthVisitBreakpoint { address, visits }, step_limit).run(&mut machine);
+                self.runner(HintPauseAtNthVisit { address, visits }, step_limit).run(&mut machine);
             let is_there = match end {
                 RunEnd::Aborted(CandidateAbortReason::Paused) => true,
                 RunEnd::Program(_) => line.is_none(),

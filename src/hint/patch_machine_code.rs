@@ -95,7 +95,11 @@ impl<'a> CandidateFixPatcher<'a> {
             ..AssemblerOptions::default()
         };
         let file = SourceFile::new("", SourceFileOrigin::Memory, &source);
-        let assembled = asm::assemble(vec![file], &options, &NoFiles(&self.build.config.layout));
+        let assembled = asm::assemble(
+            vec![file],
+            &options,
+            &SingleStatementAsmContext(&self.build.config.layout),
+        );
         let instructions = assembled.ok().map(|assembled| {
             let program = &assembled.program;
             program.own_text().map(|(address, word)| program.decode(word, address)).collect()
@@ -146,9 +150,9 @@ fn moved_to(code: &[Instruction], start: Address) -> impl Iterator<Item = Instru
 }
 
 /// The environment for assembling one statement: a memory map, and no other files.
-struct NoFiles<'a>(&'a MemoryMap);
+struct SingleStatementAsmContext<'a>(&'a MemoryMap);
 
-impl AssemblerFileAccess for NoFiles<'_> {
+impl AssemblerFileAccess for SingleStatementAsmContext<'_> {
     fn include(&self, _: &Path) -> Result<SourceFile, IncludeFailure> {
         Err(IncludeFailure { reason: "a statement cannot include a file".into(), refused: None })
     }

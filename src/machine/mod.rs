@@ -33,7 +33,7 @@ pub use memory::page_table::PageTable;
 pub use memory::range::MemoryRange;
 pub use mipsy_monitor::MipsyError;
 pub use observer::{
-    FastPathObserver, MachineObserver, RetiredInstruction, SyscallEffects, SyscallErrorReturn,
+    FastPathObserver, MachineObserver, RetiredInstruction, SyscallEffects, SyscallFailureReason,
 };
 pub use outside_world::{
     ConsoleControlCode, ContinueOrYieldAfterPrint, DialogKind, DialogRequest, ExternalEvent,

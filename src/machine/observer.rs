@@ -34,12 +34,12 @@ pub struct SyscallEffects {
     pub results: [Option<Register>; 3],
     pub read: MemoryRange,
     pub written: MemoryRange,
-    pub failure: Option<SyscallErrorReturn>,
+    pub failure: Option<SyscallFailureReason>,
 }
 
 /// The reason why a system call returned without getting what the program asked for.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum SyscallErrorReturn {
+pub enum SyscallFailureReason {
     EndOfInput,
     /// This line was read as a number, although it is not a valid one.
     MalformedNumber(Rc<str>),

@@ -20,7 +20,7 @@ use crate::machine::{Machine, MemoryRange};
 
 /// A few facts about the screen and the run that the panes need.
 #[derive(Clone)]
-pub struct ScreenAndRunStatus {
+pub struct StatusForDrawingPanes {
     pub size: Size,
     pub capabilities: TerminalCapabilities,
     pub devices: Rc<DeviceViewSettings>,
@@ -46,7 +46,7 @@ pub struct DrawContext<'a> {
     pub session: &'a DebugSession,
     pub machine: &'a Machine,
     pub formatter: ValueFormatter<'a>,
-    pub status: ScreenAndRunStatus,
+    pub status: StatusForDrawingPanes,
     /// Whether the pane that is being drawn has the keyboard.
     pub has_focus: bool,
     /// The line that is being typed for the program.
@@ -60,7 +60,7 @@ pub struct DrawContext<'a> {
 
 impl<'a> DrawContext<'a> {
     /// `None` unless a program is loaded.
-    pub fn new(debugger: &'a Debugger, status: &ScreenAndRunStatus) -> Option<Self> {
+    pub fn new(debugger: &'a Debugger, status: &StatusForDrawingPanes) -> Option<Self> {
         let session = debugger.session()?;
         let machine = session.machine();
         let mut context = Self {

@@ -5,7 +5,7 @@ use super::{Check, CheckContext, FindingCause, LazilyExplainedFinding};
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::{SyscallKindForChecks, ValueTag};
 use crate::isa::{AccessWidth, Address, InstructionClass, Op, Reg, Register};
-use crate::machine::{SyscallEffects, SyscallErrorReturn};
+use crate::machine::{SyscallEffects, SyscallFailureReason};
 
 /// Reports a use of what a division by zero left in HI or LO.
 pub fn quotient_used(
@@ -112,7 +112,7 @@ pub fn malformed_input<'a>(
     effects: &SyscallEffects,
 ) -> Option<LazilyExplainedFinding<'a>> {
     const LONGEST: usize = 40;
-    let Some(SyscallErrorReturn::MalformedNumber(typed)) = &effects.failure else { return None };
+    let Some(SyscallFailureReason::MalformedNumber(typed)) = &effects.failure else { return None };
     let (typed, cpu) = (typed.chars().take(LONGEST).collect::<String>(), ctx.machine.cpu());
     let number = match effects.results {
         [Some(Register::Fpu(reg)), Some(_), _] => cpu.double(reg).to_string(),

@@ -38,7 +38,7 @@ use super::explain::ProblemReport;
 use super::{CallAndTagTracker, InstructionAddressFilter};
 use crate::isa::{Address, InstructionClass, Op};
 use crate::limits;
-use crate::machine::{Machine, Step, SyscallEffects, SyscallErrorReturn, with_constant_op};
+use crate::machine::{Machine, Step, SyscallEffects, SyscallFailureReason, with_constant_op};
 
 /// The most instructions that static checks may mark. More would slow the run down.
 const MAX_MARKED: usize = 1000;
@@ -191,7 +191,7 @@ impl MistakeChecker {
         self.report(machine, arithmetic::malformed_input(ctx, effects));
         // A step that is run again after going back does not count twice.
         let is_new_step = machine.steps() > self.last_empty_read;
-        if is_new_step && effects.failure == Some(SyscallErrorReturn::EndOfInput) {
+        if is_new_step && effects.failure == Some(SyscallFailureReason::EndOfInput) {
             self.empty_reads = self.empty_reads.saturating_add(1);
             self.last_empty_read = machine.steps();
             self.report(machine, infinite_loop::reads_after_end(ctx, effects, self.empty_reads));

@@ -5,7 +5,7 @@ use crate::isa::Register;
 
 /// What an instruction does, with the values that its operands have now.
 #[derive(Clone, Debug, PartialEq)]
-pub enum InstructionEffect {
+pub enum ExplainedInstructionEffect {
     /// It writes `result` to a register.
     Assignment {
         target: Register,
@@ -32,7 +32,7 @@ pub enum InstructionEffect {
     Other(ExplanationText),
 }
 
-/// Where the result of an [`InstructionEffect::Assignment`] comes from.
+/// Where the result of an [`ExplainedInstructionEffect::Assignment`] comes from.
 #[derive(Clone, Debug, PartialEq)]
 pub enum AssignedValueSource {
     Constant,
@@ -50,7 +50,7 @@ pub enum AssignedValueSource {
     StackMove(i32),
 }
 
-impl InstructionEffect {
+impl ExplainedInstructionEffect {
     /// The effect in one line, such as `$t0 ← $t0 (3) + 1 = 4`.
     pub fn into_phrase(self) -> ExplanationText {
         match self {

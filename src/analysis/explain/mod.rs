@@ -13,7 +13,7 @@ mod procedure_registers;
 mod pseudo_instruction;
 
 pub use call_stack::StackExplainer;
-pub use effect_types::{AssignedValueSource, InstructionEffect};
+pub use effect_types::{AssignedValueSource, ExplainedInstructionEffect};
 pub use line_dry_run::LineDryRun;
 pub use phrase::ExplanationText;
 
@@ -94,12 +94,12 @@ impl<'a> MachineExplainer<'a> {
     }
 
     /// What the next instruction will do.
-    pub fn next_effect(self) -> InstructionEffect {
+    pub fn next_effect(self) -> ExplainedInstructionEffect {
         next_instruction::effect(self)
     }
 
     /// What the next source line will do. In the middle of a line, it is the next instruction.
-    pub fn line_effect(self) -> InstructionEffect {
+    pub fn line_effect(self) -> ExplainedInstructionEffect {
         next_line::effect(self)
     }
 

@@ -1,6 +1,6 @@
-//! Working out the [`InstructionEffect`] of the next instruction.
+//! Working out the [`ExplainedInstructionEffect`] of the next instruction.
 
-use super::InstructionEffect::{self, Other};
+use super::ExplainedInstructionEffect::{self, Other};
 use super::phrase::{ExplanationText, ExplanationTextPart, phrase};
 use super::{AssignedValueSource, MachineExplainer};
 use crate::isa::InstructionClass::{Branch, Jump, Likely, Load, Store, Trap};
@@ -26,14 +26,14 @@ pub fn float(machine: &Machine, reg: FReg, is_double: bool) -> String {
 }
 
 /// Runs the next instruction on a copy of the machine, and describes what it did.
-pub fn effect(explainer: MachineExplainer<'_>) -> InstructionEffect {
+pub fn effect(explainer: MachineExplainer<'_>) -> ExplainedInstructionEffect {
     let machine = explainer.machine;
     if machine.interrupt_is_due() {
         return Other("an interrupt: the handler runs before this instruction".into());
     }
     let (mut after, mut taken) = (machine.clone(), BranchTakenObserver(false));
     if let MachineStop::Fault(fault) = after.run(1, &mut taken, &mut NullWorld) {
-        return InstructionEffect::Fault(explainer.fault(fault).title);
+        return ExplainedInstructionEffect::Fault(explainer.fault(fault).title);
     }
     let Some(i) = &machine.instruction_at(machine.pc()) else {
         return Other("the program ends here".into());
@@ -55,7 +55,7 @@ pub fn effect(explainer: MachineExplainer<'_>) -> InstructionEffect {
             _ => Other(phrase![fill(place), " ← ", fill(value), "; ", Register::Cpu(i.rt), " ← 1"]),
         },
         (Store, Some((place, value))) => {
-            InstructionEffect::Store { place: fill(place), value: fill(value) }
+            ExplainedInstructionEffect::Store { place: fill(place), value: fill(value) }
         }
         (_, Some((_, formula))) => assignment(explainer, i, formula, &after),
         _ if i.op == Op::Syscall => system_call(explainer),
@@ -133,7 +133,7 @@ fn assignment(
     i: &Instruction,
     template: &str,
     after: &Machine,
-) -> InstructionEffect {
+) -> ExplainedInstructionEffect {
     let (cpu, formula) = (after.cpu(), fill_in(explainer, i, template));
     let field = i.spec().fields.iter().copied().find(|field| field.is_written());
     let Some((field, target)) = field.and_then(|field| Some((field, field.register(i.word)?)))
@@ -169,7 +169,7 @@ fn assignment(
         _ if source == AssignedValueSource::UpperHalf => format!("{:#010x}", cpu[Reg::At]).into(),
         _ => explainer.value_phrase(after.register(target)),
     };
-    InstructionEffect::Assignment { target, result, source }
+    ExplainedInstructionEffect::Assignment { target, result, source }
 }
 
 /// Whether an instruction that writes a floating-point register puts an integer there.
@@ -221,7 +221,11 @@ fn source_of(
     }
 }
 
-fn branch(explainer: MachineExplainer<'_>, i: &Instruction, taken: bool) -> InstructionEffect {
+fn branch(
+    explainer: MachineExplainer<'_>,
+    i: &Instruction,
+    taken: bool,
+) -> ExplainedInstructionEffect {
     use ComparisonOperator::*;
     // The last instruction of a pseudo-instruction such as `blt` is explained as that comparison.
     let statement = explainer.program().source_map.at(i.address);
@@ -232,7 +236,7 @@ fn branch(explainer: MachineExplainer<'_>, i: &Instruction, taken: bool) -> Inst
         }
         (_, Op::Bc1t | Op::Bc1f) => {
             let reason = phrase!["of ", fill_in(explainer, i, "cc")];
-            return InstructionEffect::Branch { taken, reason };
+            return ExplainedInstructionEffect::Branch { taken, reason };
         }
         (_, Op::Bgez | Op::Bgezal) if i.rs == Reg::Zero => return jump(explainer, i),
         (_, Op::Beq) if i.rs == i.rt => return jump(explainer, i),
@@ -245,10 +249,10 @@ fn branch(explainer: MachineExplainer<'_>, i: &Instruction, taken: bool) -> Inst
     };
     let relation = if taken { relation } else { relation.opposite() };
     let reason = phrase![explainer.operand(left), format!(" {} ", relation.symbol()), right];
-    InstructionEffect::Branch { taken, reason }
+    ExplainedInstructionEffect::Branch { taken, reason }
 }
 
-fn jump(explainer: MachineExplainer<'_>, i: &Instruction) -> InstructionEffect {
+fn jump(explainer: MachineExplainer<'_>, i: &Instruction) -> ExplainedInstructionEffect {
     let target = i.target().unwrap_or(explainer.machine.cpu().address(i.rs));
     Other(match i.destination {
         Some(link) if i.is_call() => {
@@ -262,11 +266,11 @@ fn jump(explainer: MachineExplainer<'_>, i: &Instruction) -> InstructionEffect {
     })
 }
 
-fn system_call(explainer: MachineExplainer<'_>) -> InstructionEffect {
+fn system_call(explainer: MachineExplainer<'_>) -> ExplainedInstructionEffect {
     let (machine, cpu) = (explainer.machine, explainer.machine.cpu());
     let Some(spec) = machine.syscall_spec() else { return Other(ExplanationText::default()) };
     let (a0, a1) = (cpu[Reg::A0], cpu[Reg::A1] as i32);
-    let print = |kind, value| InstructionEffect::Print { kind, value };
+    let print = |kind, value| ExplainedInstructionEffect::Print { kind, value };
     match spec.name {
         "print_int" => print("integer", (a0 as i32).to_string()),
         "print_char" => print("character", format!("{:?}", char::from(a0 as u8))),

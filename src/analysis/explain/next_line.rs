@@ -5,14 +5,14 @@ use super::line_dry_run::{LineDryRun, LineDryRunEnd};
 use super::next_instruction::{self, float};
 use super::phrase::{ExplanationText, phrase};
 use super::pseudo_instruction::DryRunStatement;
-use super::{InstructionEffect, MachineExplainer};
+use super::{ExplainedInstructionEffect, MachineExplainer};
 use crate::isa::{Cop0Reg, FReg, InstructionClass, Op, Reg, Register};
 use crate::text::count;
 
 /// The most system calls and stores that are described for one line.
 const MAX_EVENTS: usize = 3;
 
-pub fn effect(explainer: MachineExplainer<'_>) -> InstructionEffect {
+pub fn effect(explainer: MachineExplainer<'_>) -> ExplainedInstructionEffect {
     let (program, pc) = (explainer.program(), explainer.machine.pc());
     let Some(statement) = program.source_map.at(pc) else { return explainer.next_effect() };
     let is_one_word = program.source_map.addresses_of(statement.location).nth(1).is_none();
@@ -24,7 +24,7 @@ pub fn effect(explainer: MachineExplainer<'_>) -> InstructionEffect {
         return next_instruction::effect(MachineExplainer { machine: &run.after, ..explainer });
     }
     let line = DryRunLineExplainer { explainer, run: &run };
-    InstructionEffect::Other(line.single_statement().unwrap_or_else(|| line.net_effect()))
+    ExplainedInstructionEffect::Other(line.single_statement().unwrap_or_else(|| line.net_effect()))
 }
 
 /// A source line that has been run on a copy of the machine.
@@ -40,7 +40,7 @@ impl DryRunLineExplainer<'_> {
     }
 
     /// The effect as text. The assembler's own use of `$at` is hidden.
-    fn describe(&self, index: usize, effect: InstructionEffect) -> ExplanationText {
+    fn describe(&self, index: usize, effect: ExplainedInstructionEffect) -> ExplanationText {
         let statement =
             self.explainer.program().source_map.at(self.run.instructions[index].address);
         let text = effect.into_phrase();

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::line_dry_run::LineDryRun;
 use super::next_instruction::{self, fill_in, float};
 use super::phrase::{ExplanationText, phrase};
-use super::{AssignedValueSource, InstructionEffect, MachineExplainer};
+use super::{AssignedValueSource, ExplainedInstructionEffect, MachineExplainer};
 use crate::isa::{Instruction, InstructionClass, Op, Reg, RegSet, Register};
 use crate::program::{ComparisonOperand, PseudoInstructionPurpose};
 
@@ -33,7 +33,7 @@ pub(super) struct DryRunStatement<'a> {
 
 impl DryRunStatement<'_> {
     /// Its effect, or `None` if it has several, as `push` does.
-    pub fn effect(&self) -> Option<InstructionEffect> {
+    pub fn effect(&self) -> Option<ExplainedInstructionEffect> {
         let first = self.run.instructions[self.range.start].address;
         let statement = self.explainer.program().source_map.at(first)?;
         let name = statement.pseudo.unwrap_or_default();
@@ -51,8 +51,8 @@ impl DryRunStatement<'_> {
         }
         Some(match self.instruction_effect(self.main_instruction()?) {
             // Its branch is there to skip the call.
-            InstructionEffect::Branch { reason, .. } if name == "bgtzal" => {
-                InstructionEffect::Branch { taken: false, reason }
+            ExplainedInstructionEffect::Branch { reason, .. } if name == "bgtzal" => {
+                ExplainedInstructionEffect::Branch { taken: false, reason }
             }
             effect => effect,
         })
@@ -65,7 +65,7 @@ impl DryRunStatement<'_> {
     }
 
     /// The effect of the one machine instruction with this index.
-    pub fn instruction_effect(&self, index: usize) -> InstructionEffect {
+    pub fn instruction_effect(&self, index: usize) -> ExplainedInstructionEffect {
         self.explain_before(index, next_instruction::effect)
     }
 
@@ -88,15 +88,19 @@ impl DryRunStatement<'_> {
     }
 
     /// The assignment that its last instruction makes, with this origin.
-    fn assignment(&self, source: AssignedValueSource) -> Option<InstructionEffect> {
+    fn assignment(&self, source: AssignedValueSource) -> Option<ExplainedInstructionEffect> {
         let target = self.instructions().rev().find_map(|(_, i)| i.destination)?;
         let mut after = self.run.machine_before(self.range.end);
         after.finish_loads();
         let result = self.explainer.value_phrase(after.cpu()[target]);
-        Some(InstructionEffect::Assignment { target: Register::Cpu(target), result, source })
+        Some(ExplainedInstructionEffect::Assignment {
+            target: Register::Cpu(target),
+            result,
+            source,
+        })
     }
 
-    fn formula(&self, name: &str) -> Option<InstructionEffect> {
+    fn formula(&self, name: &str) -> Option<ExplainedInstructionEffect> {
         let mut rows = FORMULAS.iter().filter(|(names, ..)| names.contains(&name));
         let formula = rows.find_map(|(_, ops, template)| {
             let (index, i) = self.instructions().find(|(_, i)| ops.contains(&i.op))?;
@@ -108,7 +112,7 @@ impl DryRunStatement<'_> {
     }
 
     /// A branch such as `blt`, or a comparison such as `seq`.
-    fn comparison(&self, meaning: PseudoInstructionPurpose) -> Option<InstructionEffect> {
+    fn comparison(&self, meaning: PseudoInstructionPurpose) -> Option<ExplainedInstructionEffect> {
         let PseudoInstructionPurpose::Compare { left, relation, right, unsigned } = meaning else {
             return None;
         };
@@ -129,18 +133,18 @@ impl DryRunStatement<'_> {
         if self.instructions().any(|(_, i)| i.destination.is_some_and(|reg| reg != Reg::At)) {
             return self.assignment(AssignedValueSource::Comparison(reason));
         }
-        Some(InstructionEffect::Branch { taken: holds, reason })
+        Some(ExplainedInstructionEffect::Branch { taken: holds, reason })
     }
 
-    fn float_constant(&self, is_double: bool) -> Option<InstructionEffect> {
+    fn float_constant(&self, is_double: bool) -> Option<ExplainedInstructionEffect> {
         let reg = self.instructions().find(|(_, i)| i.op == Op::Mtc1)?.1.fs();
         let result = float(&self.run.machine_before(self.range.end), reg, is_double).into();
         let (target, source) = (Register::Fpu(reg), AssignedValueSource::Constant);
-        Some(InstructionEffect::Assignment { target, result, source })
+        Some(ExplainedInstructionEffect::Assignment { target, result, source })
     }
 
     /// A load or store that is made of smaller ones.
-    fn unaligned_access(&self, unit: &str) -> Option<InstructionEffect> {
+    fn unaligned_access(&self, unit: &str) -> Option<ExplainedInstructionEffect> {
         let is_access = |(index, _): &(usize, &Instruction)| self.run.accesses[*index].is_some();
         let address_of = |(index, i)| self.run.machine_before(index).effective_address(i);
         let address = self.instructions().filter(is_access).map(address_of).min()?;
@@ -151,6 +155,6 @@ impl DryRunStatement<'_> {
             return self.assignment(AssignedValueSource::Load(place));
         };
         let value = self.explain_before(self.range.start, |explainer| explainer.operand(store.rt));
-        Some(InstructionEffect::Store { place, value })
+        Some(ExplainedInstructionEffect::Store { place, value })
     }
 }

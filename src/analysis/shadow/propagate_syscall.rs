@@ -4,7 +4,7 @@ use super::fpu_operand_formats::FpuFormat;
 use super::{FlawedValueReason, HeapBlock, ShadowState, ValueTag};
 use crate::analysis::code_facts::whole_program_facts::StaticCodeSummary;
 use crate::isa::{Address, FReg, Reg, Register};
-use crate::machine::{Machine, MemoryRange, SyscallEffects, SyscallErrorReturn};
+use crate::machine::{Machine, MemoryRange, SyscallEffects, SyscallFailureReason};
 
 /// The kind of a system call, as far as the checks need to tell them apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,7 +80,7 @@ pub fn propagate_syscall(
     let result = match (syscall, &effects.failure) {
         (SyscallKindForChecks::ReadCharacter, _) => ValueTag::Character,
         (SyscallKindForChecks::Allocate, _) => allocated(shadow, static_info, machine),
-        (SyscallKindForChecks::Open, Some(SyscallErrorReturn::File(reason))) => {
+        (SyscallKindForChecks::Open, Some(SyscallFailureReason::File(reason))) => {
             shadow.open_failure = Some(reason.clone());
             ValueTag::FailedOpen(at)
         }

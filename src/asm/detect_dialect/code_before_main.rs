@@ -10,7 +10,7 @@ use crate::program::SegmentKind;
 
 /// The purpose of the instructions that come before the label `main`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum CodeBeforeMain {
+pub enum PurposeOfCodeBeforeMain {
     /// There are none, or they are procedures that `main` calls.
     NotAnEntry,
     /// They can be run first, but the program may not need them.
@@ -19,7 +19,7 @@ pub enum CodeBeforeMain {
     SetUp(Span),
 }
 
-impl CodeBeforeMain {
+impl PurposeOfCodeBeforeMain {
     pub fn classify(units: &[TranslationUnit]) -> Self {
         let Some(unit) = units.first().filter(|unit| !unit.defines("__start")) else {
             return Self::NotAnEntry;

@@ -6,7 +6,7 @@ mod code_before_main;
 mod mars_clues;
 mod mipsy_clues;
 
-pub use code_before_main::CodeBeforeMain;
+pub use code_before_main::PurposeOfCodeBeforeMain;
 
 use crate::asm::diagnostics::DiagnosticKind;
 use crate::asm::options::{AssemblerOptions, SystemCodeSource};
@@ -33,7 +33,7 @@ impl DialectChoice {
 pub fn choose(
     options: &AssemblerOptions,
     parsed: &ParsedProgram<'_>,
-    before_main: CodeBeforeMain,
+    before_main: PurposeOfCodeBeforeMain,
 ) -> DialectChoice {
     let (units, sources, compat) = (parsed.units(), parsed.sources(), parsed.compat_report());
     if let Some(dialect) = options.dialect {
@@ -85,7 +85,7 @@ pub fn choose(
             DialectChoice::new(Mars, "there is no `main` label, and only MARS runs without one")
         }
         (Some(reason), _) if compat.accepts(Mars) => DialectChoice::new(Mars, reason),
-        (_, CodeBeforeMain::SetUp(span)) if compat.accepts(Mars) => because(
+        (_, PurposeOfCodeBeforeMain::SetUp(span)) if compat.accepts(Mars) => because(
             Mars,
             DialectClue { feature: "code that runs before `main`", location: span.location },
         ),

@@ -4,9 +4,9 @@ use std::ffi::OsString;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::mars_dump::{self, MarsNumberFormat, MarsPrintOptions, MemoryDump};
+use super::mars_dump::{self, MarsNumberFormat, MarsPrintOptions, MemoryDumpRequest};
 use crate::cli::run::outcome::CliRunResult;
-use crate::cli::run::timed_build_and_report::CliRunReporter;
+use crate::cli::run::timed_build_and_report::CliRunTimeoutAndReport;
 use crate::cli::{
     CliError, CliResult, ExitStatus, UsageError, arguments, eprint, json_report, print, run,
 };
@@ -63,7 +63,7 @@ struct MarsCommandLine {
     /// The registers to show at the end, each with the name that the user wrote.
     registers: Vec<(String, Register)>,
     memory: Vec<RangeInclusive<u32>>,
-    dumps: Vec<MemoryDump>,
+    dumps: Vec<MemoryDumpRequest>,
 }
 
 impl MarsCommandLine {
@@ -113,7 +113,7 @@ impl MarsCommandLine {
                         _ => return Err(UsageError::UnknownMemoryMap),
                     }
                 }
-                "dump" => self.dumps.push(MemoryDump::new(value()?, value()?, value()?)?),
+                "dump" => self.dumps.push(MemoryDumpRequest::new(value()?, value()?, value()?)?),
                 other => self.read_word(other, Path::new(word))?,
             }
         }
@@ -197,7 +197,7 @@ impl MarsCommandLine {
         if !self.no_banner {
             self.print_message(BANNER);
         }
-        let (mut reporter, built) = CliRunReporter::begin(&self.project)?;
+        let (mut reporter, built) = CliRunTimeoutAndReport::begin(&self.project)?;
         let failure = ExitStatus::Program(self.assembly_status);
         let build = match built {
             Ok(build) if self.warnings_are_errors && build.warnings.iter().next().is_some() => {

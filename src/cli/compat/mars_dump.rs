@@ -115,13 +115,13 @@ enum DumpFormat {
 }
 
 /// A request to write memory to a file: `dump SEGMENT FORMAT FILE`.
-pub struct MemoryDump {
+pub struct MemoryDumpRequest {
     part: DumpRegion,
     format: DumpFormat,
     path: PathBuf,
 }
 
-impl MemoryDump {
+impl MemoryDumpRequest {
     pub fn new(part: &OsStr, format: &OsStr, path: &OsStr) -> Result<Self, UsageError> {
         let part = match &*part.to_string_lossy() {
             ".text" => DumpRegion::Text,

@@ -14,7 +14,7 @@ use std::time::Instant;
 use self::batch_run_driver::CliRunDriver;
 use self::outcome::{CliAbortReason, CliRunResult};
 use self::stdio_world::StdioWorld;
-use self::timed_build_and_report::CliRunReporter;
+use self::timed_build_and_report::CliRunTimeoutAndReport;
 use self::trace_file::TraceFile;
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::{
@@ -26,7 +26,7 @@ use crate::project::{Project, RunEnd, RunnableProgram, portability, run_to_end};
 use crate::text::{count, io_reason};
 
 pub fn main(project: &Project) -> CliResult {
-    let (mut reporter, built) = CliRunReporter::begin(project)?;
+    let (mut reporter, built) = CliRunTimeoutAndReport::begin(project)?;
     Ok(match built {
         Ok(build) => {
             let outcome = execute(&build, reporter.deadline());

@@ -11,7 +11,7 @@ use crate::host::{folder_of, read_file};
 use crate::project::{BuildError, OverwriteGuard, Project, RunOptions, RunnableProgram};
 
 /// The owner of a run's deadline and report. `--timeout` applies until it is dropped.
-pub struct CliRunReporter {
+pub struct CliRunTimeoutAndReport {
     options: RunOptions,
     guard: OverwriteGuard,
     deadline: Option<Instant>,
@@ -20,7 +20,7 @@ pub struct CliRunReporter {
     _last_resort: TimeoutWatchdog,
 }
 
-impl CliRunReporter {
+impl CliRunTimeoutAndReport {
     /// Starts the timeout, and builds the program. Fails if the report would replace a source.
     pub fn begin(
         project: &Project,

@@ -1,7 +1,7 @@
 //! Naming the addresses in an explanation as the panes name them.
 
 use super::{ValueFormatter, pointer_names};
-use crate::analysis::explain::{ExplanationText, InstructionEffect};
+use crate::analysis::explain::{ExplainedInstructionEffect, ExplanationText};
 use crate::analysis::shadow::{ValueTag, VariableOrHeapBlock};
 use crate::asm::is_name_part;
 use crate::isa::{Reg, Register};
@@ -24,9 +24,9 @@ pub fn phrase(formatter: ValueFormatter<'_>, phrase: &ExplanationText) -> String
 }
 
 /// The effect of an instruction as one line of text.
-pub fn effect(formatter: ValueFormatter<'_>, effect: InstructionEffect) -> String {
+pub fn effect(formatter: ValueFormatter<'_>, effect: ExplainedInstructionEffect) -> String {
     // An address in `$at` is only half computed, so it does not point at an element yet.
-    if let InstructionEffect::Assignment { target: Register::Cpu(Reg::At), .. } = effect {
+    if let ExplainedInstructionEffect::Assignment { target: Register::Cpu(Reg::At), .. } = effect {
         let program = formatter.machine.program();
         return effect.into_phrase().render(|at| as_written(formatter, &program.name_of(at)));
     }

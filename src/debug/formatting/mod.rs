@@ -16,7 +16,7 @@ pub use user_pins_and_shapes::PinsAndShapes;
 
 use super::ValueLocation;
 use crate::analysis::CallAndTagTracker;
-use crate::analysis::explain::{ExplanationText, InstructionEffect};
+use crate::analysis::explain::{ExplainedInstructionEffect, ExplanationText};
 use crate::analysis::shadow::{ShadowState, StaticVariable, ValueTag, VariableOrHeapBlock};
 use crate::isa::{AccessWidth, Address, Endian, Reg, Register};
 use crate::machine::{Machine, MemoryRange};
@@ -296,7 +296,7 @@ impl<'a> ValueFormatter<'a> {
     }
 
     /// The effect of an instruction as one line of text.
-    pub fn effect(self, effect: InstructionEffect) -> String {
+    pub fn effect(self, effect: ExplainedInstructionEffect) -> String {
         addresses_in_explanations::effect(self, effect)
     }
 

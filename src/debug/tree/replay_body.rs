@@ -19,7 +19,7 @@ const MAX_ROWS: usize = 200;
 const MAX_OWN_STEPS: u64 = 100_000;
 
 /// A call, a loop or a handler that is being skipped, with what was known when it began.
-struct RunTreeSkipInProgress {
+struct CallOrLoopBeingSkipped {
     skip: SkipToSpanEnd,
     start: Step,
     console_total: u64,
@@ -35,7 +35,7 @@ pub struct TreeBodyReplay {
     start: Step,
     end: Step,
     own_steps: u64,
-    inner: Option<RunTreeSkipInProgress>,
+    inner: Option<CallOrLoopBeingSkipped>,
     pub nodes: Vec<RunTreeNode>,
     /// For a pass, what its stores and its branches did.
     pub cells: Vec<LoopTableCell>,
@@ -115,7 +115,7 @@ impl TreeBodyReplay {
         text: String,
         replay: &RunTreeReplayState<'_>,
     ) {
-        self.inner = Some(RunTreeSkipInProgress {
+        self.inner = Some(CallOrLoopBeingSkipped {
             skip: SkipToSpanEnd::new(part, replay.now(), self.end),
             start: replay.now(),
             console_total: replay.state.console.total(),
@@ -186,7 +186,7 @@ impl TreeBodyReplay {
 }
 
 /// The row for a part whose skip has just finished.
-fn finished_node(inner: &RunTreeSkipInProgress, replay: &RunTreeReplayState<'_>) -> RunTreeNode {
+fn finished_node(inner: &CallOrLoopBeingSkipped, replay: &RunTreeReplayState<'_>) -> RunTreeNode {
     let (steps, has_ended) = (inner.start..replay.now(), inner.skip.has_ended);
     let mut node = RunTreeNode::new(RunTreeNodeKind::Call, steps, inner.text.clone());
     if let SkippableRunSpan::Loop(progress) = inner.skip.part {

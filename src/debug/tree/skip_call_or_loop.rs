@@ -100,7 +100,7 @@ impl LoopEntryAndRepeatCounts {
 
 /// The state from which the strides of a skip began.
 #[derive(Clone, Copy)]
-struct RunTreeSkipStartState {
+struct CallOrLoopSkipStartState {
     part: SkippableRunSpan,
     depth: usize,
     call_number: Option<u64>,
@@ -108,7 +108,7 @@ struct RunTreeSkipStartState {
     counts: Option<LoopEntryAndRepeatCounts>,
 }
 
-impl RunTreeSkipStartState {
+impl CallOrLoopSkipStartState {
     /// The part as it is in a later state, if that state is certainly still inside it.
     fn part_in(
         &self,
@@ -140,8 +140,8 @@ impl RunTreeSkipStartState {
 }
 
 /// The strides that a skip is taking.
-struct RunTreeSkipStepSizes {
-    origin: RunTreeSkipStartState,
+struct CallOrLoopSkipStepSizes {
+    origin: CallOrLoopSkipStartState,
     length: u64,
     is_growing: bool,
 }
@@ -153,7 +153,7 @@ pub struct SkipToSpanEnd {
     limit: Step,
     /// A call or a handler within a loop, which is skipped first.
     inner: Option<Box<SkipToSpanEnd>>,
-    strides: Option<RunTreeSkipStepSizes>,
+    strides: Option<CallOrLoopSkipStepSizes>,
     next_strides_at: Step,
     pub has_ended: bool,
 }
@@ -226,7 +226,7 @@ impl SkipToSpanEnd {
         let (call_number, is_in_handler) =
             (call_number_at(state, depth), state.machine.in_handler());
         let origin =
-            RunTreeSkipStartState { part: self.part, depth, call_number, is_in_handler, counts };
+            CallOrLoopSkipStartState { part: self.part, depth, call_number, is_in_handler, counts };
         let is_inside = |state: &RewindableState| origin.part_in(state, replay.code).is_some();
         let later = replay.now().plus(1)..self.limit;
         if let Some(checkpoint) = replay.timeline.history.last_wanted(later, is_inside) {
@@ -234,7 +234,7 @@ impl SkipToSpanEnd {
             *replay.state = checkpoint.clone();
         }
         self.strides =
-            Some(RunTreeSkipStepSizes { origin, length: 2 * SHORTEST_STRIDE, is_growing: true });
+            Some(CallOrLoopSkipStepSizes { origin, length: 2 * SHORTEST_STRIDE, is_growing: true });
     }
 
     fn take_stride(&mut self, replay: &mut RunTreeReplayState<'_>) {

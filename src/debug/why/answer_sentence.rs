@@ -1,7 +1,7 @@
 //! The sentence that answers one "why?".
 
 use super::WhySearchPurpose;
-use crate::analysis::explain::InstructionEffect;
+use crate::analysis::explain::ExplainedInstructionEffect;
 use crate::debug::{DebugError, Debugger, PauseReason};
 use crate::isa::Op;
 
@@ -63,7 +63,7 @@ pub(super) fn answer_sentence(
     let verb = if has_run { "ran" } else { "did not run" };
     let op = session.machine().instruction_at(pc).map(|instruction| instruction.op);
     let cause = match session.explainer().next_effect() {
-        InstructionEffect::Branch { taken, reason } => {
+        ExplainedInstructionEffect::Branch { taken, reason } => {
             let outcome = if taken { "taken" } else { "not taken" };
             format!("the branch on {decider} was {outcome}: {}", formatter.phrase(&reason))
         }

@@ -1,7 +1,7 @@
 //! Describing the next statement as a step of the chain, with the operands that can be followed.
 
 use super::chain::{WhyChainRow, WhyFollowUpKind, WhyFollowUpQuestion};
-use crate::analysis::explain::InstructionEffect;
+use crate::analysis::explain::ExplainedInstructionEffect;
 use crate::analysis::shadow::ValueTag;
 use crate::debug::cached_static_analysis::{
     loads_constant, statement_inputs, statement_instructions,
@@ -98,9 +98,9 @@ fn result(
     }
     match session.explainer().line_effect() {
         _ if statement.last().is_some_and(Instruction::is_call) => "call".into(),
-        InstructionEffect::Branch { taken: true, .. } => "taken".into(),
-        InstructionEffect::Branch { taken: false, .. } => "not taken".into(),
-        InstructionEffect::Print { value, .. } => format!("print {value}"),
+        ExplainedInstructionEffect::Branch { taken: true, .. } => "taken".into(),
+        ExplainedInstructionEffect::Branch { taken: false, .. } => "not taken".into(),
+        ExplainedInstructionEffect::Print { value, .. } => format!("print {value}"),
         effect => session.formatter().with_shapes(shapes).effect(effect),
     }
 }

@@ -6,7 +6,7 @@ use super::{SyscallContext, SyscallResult, mipsy_input};
 use crate::dialect::{ConsoleInputStyle, NonAsciiTextRule};
 use crate::isa::{FReg, Reg};
 use crate::machine::{
-    OutputStream, SyscallErrorReturn, SyscallFault, WorldReply, WorldRequest, number_format,
+    OutputStream, SyscallFailureReason, SyscallFault, WorldReply, WorldRequest, number_format,
 };
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -59,7 +59,7 @@ pub(super) fn unread(
                 let input = &mut call.machine.syscalls.input;
                 (input.line, input.used) = (line, 0);
             }
-            _ => call.record_failure(SyscallErrorReturn::EndOfInput),
+            _ => call.record_failure(SyscallFailureReason::EndOfInput),
         }
     }
     let input = &call.machine.syscalls.input;
@@ -95,7 +95,7 @@ fn unread_text(
         _ => (rest[..rest.len().min(limit)].to_vec(), 0),
     };
     if text.is_empty() {
-        call.record_failure(SyscallErrorReturn::EndOfInput);
+        call.record_failure(SyscallFailureReason::EndOfInput);
     }
     let length = raw.len() - rest.len() + text.len() + dropped;
     Ok((text, length))
@@ -126,7 +126,7 @@ fn number<T>(
     match call.rules().input {
         ConsoleInputStyle::Stream | ConsoleInputStyle::Words => {
             if strict(&text).is_none() {
-                call.record_failure(SyscallErrorReturn::MalformedNumber(text.as_ref().into()));
+                call.record_failure(SyscallFailureReason::MalformedNumber(text.as_ref().into()));
             }
             Ok(lenient(&text))
         }

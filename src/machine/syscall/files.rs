@@ -8,7 +8,7 @@ use crate::isa::Reg;
 use crate::limits;
 use crate::machine::MemoryAccessKind::{Load, Store};
 use crate::machine::{
-    FileOpenMode, FileRequest, MemoryAccessKind, OutputStream, RunNotice, SyscallErrorReturn,
+    FileOpenMode, FileRequest, MemoryAccessKind, OutputStream, RunNotice, SyscallFailureReason,
     WorldReply, WorldRequest,
 };
 
@@ -64,7 +64,7 @@ fn use_file(
 fn fail(call: &mut SyscallContext<'_>, reason: impl Into<Rc<str>>) {
     let reason = reason.into();
     call.world.note(call.machine.pc(), RunNotice::Refused(Rc::clone(&reason)));
-    call.record_failure(SyscallErrorReturn::File(reason));
+    call.record_failure(SyscallFailureReason::File(reason));
 }
 
 /// The file whose descriptor is in `$a0`, if it was opened for this access.

@@ -14,8 +14,8 @@ pub use table::{SYSCALLS, SyscallSpec};
 
 use super::{
     ContinueOrYieldAfterPrint, Fault, Machine, MachineStop, MemoryAccessKind, MemoryRange,
-    OutputStream, OutsideWorld, Step, SyscallEffects, SyscallErrorReturn, SyscallFault, WorldReply,
-    WorldRequest,
+    OutputStream, OutsideWorld, Step, SyscallEffects, SyscallFailureReason, SyscallFault,
+    WorldReply, WorldRequest,
 };
 use crate::dialect::DialectRules;
 use crate::isa::AccessWidth::Byte;
@@ -118,7 +118,7 @@ impl SyscallContext<'_> {
         }
     }
 
-    fn record_failure(&mut self, failure: SyscallErrorReturn) {
+    fn record_failure(&mut self, failure: SyscallFailureReason) {
         self.completed.effects.failure.get_or_insert(failure);
     }
 

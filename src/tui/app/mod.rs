@@ -16,7 +16,7 @@ use ratatui::layout::{Position, Size};
 
 pub use event_loop::run;
 
-use self::input::InputMode;
+use self::input::KeyboardFocusLayer;
 use self::run_control::{FIRST_SLICE, SLICE, is_running};
 use self::ui_state::UiState;
 use super::action::{TerminalRequest, UiAction, UiInputEvent};
@@ -62,7 +62,7 @@ impl ScreenApp {
 
     /// Whether the editor has the keyboard.
     pub fn is_editing(&self) -> bool {
-        matches!(self.state.input_mode(), InputMode::Editor(_))
+        matches!(self.state.input_mode(), KeyboardFocusLayer::Editor(_))
     }
 
     /// Writes unsaved text where the next start will find it.
@@ -136,7 +136,7 @@ impl ScreenApp {
             if let Some(command) = renderer.key_bar().command_at(at.x.into()) {
                 self.dispatch(UiInputEvent::Command(command));
             }
-        } else if matches!(self.state.input_mode(), InputMode::Debugger) {
+        } else if matches!(self.state.input_mode(), KeyboardFocusLayer::Debugger) {
             if areas.status.contains(at) {
                 let context = DrawContext::new(renderer.debugger, &renderer.status);
                 if let Some(step) = context.and_then(|it| status_line::step_at(&it, at.x.into())) {

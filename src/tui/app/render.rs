@@ -3,12 +3,12 @@
 use ratatui::layout::{Margin, Position, Rect};
 
 use super::input::{
-    InputMode, InputModeStack, ProgramInputField, key_hints, speed_and_bitmap_keys,
+    InputModeStack, KeyboardFocusLayer, ProgramInputField, key_hints, speed_and_bitmap_keys,
 };
 use super::layout::{MIN_SCREEN_SIZE, PaneLayout, ScreenAreaContent, ScreenAreas};
 use super::navigation::{PaneManager, panes_with_changes};
 use crate::debug::{AwaitedInputKind, Debugger};
-use crate::tui::draw_context::{DrawContext, ScreenAndRunStatus};
+use crate::tui::draw_context::{DrawContext, StatusForDrawingPanes};
 use crate::tui::editor::SourceEditor;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::{BuildErrorsPane, MessageLog, PaneId, status_line};
@@ -22,7 +22,7 @@ use crate::tui::widgets::key_bar::KeyBar;
 /// A read-only view of everything on the screen, for drawing a frame.
 pub struct ScreenRenderer<'a> {
     pub debugger: &'a Debugger,
-    pub status: ScreenAndRunStatus,
+    pub status: StatusForDrawingPanes,
     pub pane_manager: &'a PaneManager,
     pub modes: &'a InputModeStack,
     pub messages: &'a MessageLog,
@@ -85,14 +85,14 @@ impl ScreenRenderer<'_> {
             hints.push((KeyCommand::Picture, "show the picture"));
         }
         match (self.modes.top(), DrawContext::new(self.debugger, &self.status)) {
-            (InputMode::Popup(popup), _) => hints.extend(popup.key_hints()),
-            (InputMode::Editor(editor), _) => hints.extend(editor.key_hints()),
-            (InputMode::Program, None) => {}
-            (InputMode::Program, Some(context)) => {
+            (KeyboardFocusLayer::Popup(popup), _) => hints.extend(popup.key_hints()),
+            (KeyboardFocusLayer::Editor(editor), _) => hints.extend(editor.key_hints()),
+            (KeyboardFocusLayer::Program, None) => {}
+            (KeyboardFocusLayer::Program, Some(context)) => {
                 hints.extend(self.program_input.key_hints(context.session));
                 hints.extend(speed_and_bitmap_keys::key_hints(&context));
             }
-            (InputMode::Debugger, context) => {
+            (KeyboardFocusLayer::Debugger, context) => {
                 hints.extend(match context {
                     Some(it) => key_hints::for_debugger(self.pane_manager, &it, self.is_outdated),
                     None => BuildErrorsPane::key_hints(self.debugger),

@@ -7,18 +7,20 @@ use std::time::{Duration, Instant};
 use ratatui::layout::Size;
 
 use super::files::{EditorFileHandler, ProgramFilesWatcher, program_files_and_warnings};
-use super::input::{InputMode, InputModeStack, InputRouter, ProgramInputField};
+use super::input::{InputModeStack, InputRouter, KeyboardFocusLayer, ProgramInputField};
 use super::layout::ScreenAreas;
 use super::navigation::PaneManager;
 use super::render::ScreenRenderer;
-use super::run_control::{BitmapSuggestion, KeyboardInterruptAdvice, UiRunScheduler, is_running};
+use super::run_control::{
+    KeyboardInterruptAdvice, OpenBitmapOfferState, UiRunScheduler, is_running,
+};
 use crate::debug::commands::execute_line;
 use crate::debug::{DebugError, Debugger, DebuggerEvent};
 use crate::tui::action::{
     EditorFileAction, TerminalRequest, UiAction, UiInputEvent, UiRunAction, UiShowAction,
 };
 use crate::tui::device_views::DeviceViewSettings;
-use crate::tui::draw_context::{DrawContext, ScreenAndRunStatus};
+use crate::tui::draw_context::{DrawContext, StatusForDrawingPanes};
 use crate::tui::editor::SourceEditor;
 use crate::tui::keymap::KeyContext;
 use crate::tui::panes::MessageLog;
@@ -40,7 +42,7 @@ pub struct UiState {
     prompt_history: PromptHistory,
     program_input: ProgramInputField,
     driver: UiRunScheduler,
-    bitmap_suggestion: BitmapSuggestion,
+    bitmap_suggestion: OpenBitmapOfferState,
     interrupt_advice: KeyboardInterruptAdvice,
     /// The line of the tutorial that the user has scrolled to.
     tutorial_top: Rc<Cell<usize>>,
@@ -74,7 +76,7 @@ impl UiState {
             prompt_history: PromptHistory::default(),
             program_input: ProgramInputField::default(),
             driver: UiRunScheduler::new(now),
-            bitmap_suggestion: BitmapSuggestion::default(),
+            bitmap_suggestion: OpenBitmapOfferState::default(),
             interrupt_advice: KeyboardInterruptAdvice::default(),
             tutorial_top: Rc::default(),
             watcher: ProgramFilesWatcher::default(),
@@ -93,15 +95,15 @@ impl UiState {
         &self.debugger
     }
 
-    pub fn input_mode(&self) -> &InputMode {
+    pub fn input_mode(&self) -> &KeyboardFocusLayer {
         self.modes.top()
     }
 
-    pub fn status(&self) -> ScreenAndRunStatus {
+    pub fn status(&self) -> StatusForDrawingPanes {
         let is_running = is_running(&self.debugger);
         let slow_rate = if is_running { self.driver.slow_rate() } else { None };
         let is_fast = is_running && slow_rate.is_none();
-        ScreenAndRunStatus {
+        StatusForDrawingPanes {
             size: self.size,
             capabilities: self.capabilities,
             devices: Rc::clone(&self.devices),
@@ -114,7 +116,7 @@ impl UiState {
                 None
             },
             sleep_left: self.driver.sleep_left(&self.debugger, self.now),
-            program_has_keys: matches!(self.modes.top(), InputMode::Program),
+            program_has_keys: matches!(self.modes.top(), KeyboardFocusLayer::Program),
         }
     }
 

@@ -13,7 +13,7 @@ use crate::tui::keymap::KeyCommand;
 use crate::tui::syntax_highlight::highlight;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, clip, faint, plain, span, width_of, wrap_styled};
-use crate::tui::widgets::{KeyHint, PaneCursorMove, SelectionList, default_hints};
+use crate::tui::widgets::{KeyHint, ListSelectionAndScroll, PaneCursorMove, default_hints};
 
 fn diagnostics(debugger: &Debugger) -> Option<(&[Diagnostic], &SourceFiles)> {
     match debugger.build_error()? {
@@ -38,7 +38,7 @@ fn quick_fix_hint(problem: &DiagnosticKind) -> Option<&'static str> {
 /// The pane that replaces all the others while the program cannot be built.
 #[derive(Default)]
 pub struct BuildErrorsPane {
-    list: SelectionList,
+    list: ListSelectionAndScroll,
 }
 
 impl BuildErrorsPane {

@@ -10,7 +10,7 @@ use crate::tui::action::{UiAction, UiShowAction};
 use crate::tui::draw_context::{DrawContext, current_address};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, scroll_to, width_of, wrap};
-use crate::tui::widgets::{KeyHint, PaneCursorMove, SelectionList, default_hints};
+use crate::tui::widgets::{KeyHint, ListSelectionAndScroll, PaneCursorMove, default_hints};
 
 fn call_stack(session: &DebugSession) -> Vec<(ExplanationText, Address)> {
     const MAX_CALLS: usize = 200;
@@ -33,7 +33,7 @@ fn without_register_names(call: &str) -> String {
 /// The pane that lists the calls in progress.
 #[derive(Default)]
 pub struct CallStackPane {
-    list: SelectionList,
+    list: ListSelectionAndScroll,
 }
 
 impl Pane for CallStackPane {

@@ -8,12 +8,12 @@ use crate::tui::action::UiAction;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, width_of};
-use crate::tui::widgets::{KeyHint, PaneCursorMove, SelectionList, default_hints};
+use crate::tui::widgets::{KeyHint, ListSelectionAndScroll, PaneCursorMove, default_hints};
 
 /// The pane that keeps the user's pinned expressions in view.
 #[derive(Default)]
 pub struct PinnedValuesPane {
-    list: SelectionList,
+    list: ListSelectionAndScroll,
     /// Where the selected value is stored, as of the last `update_scroll`.
     place: Option<ValueLocation>,
 }

@@ -7,12 +7,12 @@ use crate::tui::action::{Popup, PromptKind, UiAction, UiInputEvent, UiShowAction
 use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, plain};
-use crate::tui::widgets::{KeyHint, SelectionList, default_hints, popup_box};
+use crate::tui::widgets::{KeyHint, ListSelectionAndScroll, default_hints, popup_box};
 
 /// The pop-up in which breakpoints and watchpoints are shown, switched off and deleted.
 #[derive(Default)]
 pub struct BreakpointListPopup {
-    list: SelectionList,
+    list: ListSelectionAndScroll,
 }
 
 impl Popup for BreakpointListPopup {

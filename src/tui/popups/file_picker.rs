@@ -13,7 +13,7 @@ use crate::tui::keymap::{KeyCommand, KeyContext};
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
 use crate::tui::widgets::text_field::TextField;
-use crate::tui::widgets::{KeyHint, SelectionList, popup_box};
+use crate::tui::widgets::{KeyHint, ListSelectionAndScroll, popup_box};
 
 /// One row of the file picker.
 enum FilePickerEntry {
@@ -29,7 +29,7 @@ enum FilePickerEntry {
 pub struct FilePicker {
     field: TextField,
     entries: Vec<FilePickerEntry>,
-    list: SelectionList,
+    list: ListSelectionAndScroll,
 }
 
 fn expand_home(typed: &str) -> PathBuf {
@@ -84,7 +84,7 @@ impl FilePicker {
                 format!("{typed}.s")
             }));
         }
-        Self { field: TextField::line(typed), entries, list: SelectionList::default() }
+        Self { field: TextField::line(typed), entries, list: ListSelectionAndScroll::default() }
     }
 
     /// Lists the entries again after the text has changed. The caret stays where it is.

@@ -13,13 +13,13 @@ use crate::tui::action::{Popup, UiAction, UiInputEvent, UiShowAction};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, width_of, wrap_styled};
-use crate::tui::widgets::{KeyHint, SelectionList, popup_box};
+use crate::tui::widgets::{KeyHint, ListSelectionAndScroll, popup_box};
 
 const WIDTH: usize = 72;
 
 /// The step or the instruction that a row leads to.
 #[derive(Clone, Copy)]
-enum StepOrAddress {
+enum GoToDestination {
     Step(Step),
     Code(Address),
 }
@@ -27,8 +27,8 @@ enum StepOrAddress {
 /// A pop-up list whose rows may each lead to a step or to an instruction.
 pub struct GoToListPopup {
     title: String,
-    rows: Vec<(Vec<Span<'static>>, Option<StepOrAddress>)>,
-    list: SelectionList,
+    rows: Vec<(Vec<Span<'static>>, Option<GoToDestination>)>,
+    list: ListSelectionAndScroll,
 }
 
 impl GoToListPopup {
@@ -49,14 +49,14 @@ impl GoToListPopup {
             let style = if is_past { theme::STRONG } else { theme::FAINT };
             let place = plain(format!("  step {:>digits$}  {line:<9} ", write.step.to_string()));
             let spans = vec![plain(" "), span(fit(&write.value, widest), style), place, source];
-            rows.push((spans, Some(StepOrAddress::Step(write.step))));
+            rows.push((spans, Some(GoToDestination::Step(write.step))));
             past += usize::from(is_past);
         }
         if !writes.is_complete {
             rows.insert(0, (vec![faint(" Earlier values are not listed.")], None));
             past += 1;
         }
-        let list = SelectionList { selected: past.saturating_sub(1) };
+        let list = ListSelectionAndScroll { selected: past.saturating_sub(1) };
         Ok(Self { title: format!("History of {name}"), rows, list })
     }
 
@@ -65,7 +65,7 @@ impl GoToListPopup {
         let width = WIDTH.min(usize::from(screen_width).saturating_sub(4)).saturating_sub(3);
         let mut rows = Vec::new();
         for note in session.notes() {
-            let (report, target) = (&note.report, Some(StepOrAddress::Code(note.report.at)));
+            let (report, target) = (&note.report, Some(GoToDestination::Code(note.report.at)));
             let mut sign = if note.severity == FindingSeverity::Remark { " i " } else { " ! " };
             let position = session.short_position(report.at);
             let title = format!("{position}, {}: {}", note.severity.name(), report.title);
@@ -84,7 +84,7 @@ impl GoToListPopup {
         for line in wrap_styled(messages, width, theme::PLAIN) {
             rows.push((vec![plain(" "), line], None));
         }
-        Self { title: "Notes".into(), rows, list: SelectionList::default() }
+        Self { title: "Notes".into(), rows, list: ListSelectionAndScroll::default() }
     }
 }
 
@@ -99,10 +99,10 @@ impl Popup for GoToListPopup {
             return UiAction::Nothing;
         }
         UiAction::Close.then(match self.rows.get(self.list.selected).and_then(|row| row.1) {
-            Some(StepOrAddress::Step(step)) => {
+            Some(GoToDestination::Step(step)) => {
                 UiAction::Command(DebugCommand::Run(DebugRunCommand::GoToStep(step)))
             }
-            Some(StepOrAddress::Code(address)) => UiAction::Show(UiShowAction::Code(address)),
+            Some(GoToDestination::Code(address)) => UiAction::Show(UiShowAction::Code(address)),
             None => UiAction::Nothing,
         })
     }

@@ -13,7 +13,7 @@ use crate::tui::keymap::KeyCommand;
 use crate::tui::lab_test_runner::LabTestAutoRunner;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, plain, span};
-use crate::tui::widgets::{KeyHint, SelectionList, popup_box};
+use crate::tui::widgets::{KeyHint, ListSelectionAndScroll, popup_box};
 
 const WIDTH: usize = 74;
 const LEAVE: &str = "  Leave the test, and go back to the program itself";
@@ -43,12 +43,12 @@ impl LabTestsPopup {
         Self { watcher, selected: None }
     }
 
-    fn list(&self, results: &SuiteResults, debugger: &Debugger) -> SelectionList {
+    fn list(&self, results: &SuiteResults, debugger: &Debugger) -> ListSelectionAndScroll {
         let is_open = |test: &TestResult| Some(&*test.name) == debugger.target.open_test();
         let is_wrong = |test: &TestResult| !test.has_passed() && !test.is_hidden;
         let open = results.tests.iter().position(|test| is_open(test) && is_wrong(test));
         let selected = self.selected.or(open).or(results.tests.iter().position(is_wrong));
-        let mut list = SelectionList { selected: selected.unwrap_or(0) };
+        let mut list = ListSelectionAndScroll { selected: selected.unwrap_or(0) };
         list.clamp(rows(results, debugger));
         list
     }

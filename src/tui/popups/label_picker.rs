@@ -10,7 +10,7 @@ use crate::tui::keymap::{KeyCommand, KeyContext};
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
 use crate::tui::widgets::text_field::TextField;
-use crate::tui::widgets::{KeyHint, SelectionList, popup_box};
+use crate::tui::widgets::{KeyHint, ListSelectionAndScroll, popup_box};
 
 const WIDTH: usize = 60;
 
@@ -35,7 +35,7 @@ struct ListedLabel {
 pub struct LabelPicker {
     field: TextField,
     labels: Vec<ListedLabel>,
-    list: SelectionList,
+    list: ListSelectionAndScroll,
 }
 
 impl LabelPicker {
@@ -61,7 +61,7 @@ impl LabelPicker {
         };
         let mut labels: Vec<_> = program.symbols.iter().filter_map(listed).collect();
         labels.sort_by_key(|label| label.kind);
-        Ok(Self { field: TextField::default(), labels, list: SelectionList::default() })
+        Ok(Self { field: TextField::default(), labels, list: ListSelectionAndScroll::default() })
     }
 
     /// The labels that contain the typed text. One that is exactly that text comes first.

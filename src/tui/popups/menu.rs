@@ -8,11 +8,11 @@ use crate::tui::action::{Popup, UiAction, UiInputEvent};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, plain, span, wrap};
-use crate::tui::widgets::{KeyHint, SelectionList, default_hints, popup_box};
+use crate::tui::widgets::{KeyHint, ListSelectionAndScroll, default_hints, popup_box};
 
 const WIDTH: usize = 54;
 
-/// One choice in a [`MenuPopup`].
+/// One choice in a [`MultipleChoicePopup`].
 struct MenuItem {
     key: char,
     label: String,
@@ -20,14 +20,14 @@ struct MenuItem {
 }
 
 /// A pop-up that asks a question and offers a few choices.
-pub struct MenuPopup {
+pub struct MultipleChoicePopup {
     title: &'static str,
     text: String,
     items: Vec<MenuItem>,
-    list: SelectionList,
+    list: ListSelectionAndScroll,
 }
 
-impl MenuPopup {
+impl MultipleChoicePopup {
     pub fn new(
         title: &'static str,
         text: String,
@@ -35,7 +35,7 @@ impl MenuPopup {
     ) -> Self {
         let items = items.into_iter();
         let items = items.map(|(key, label, action)| MenuItem { key, label: label.into(), action });
-        Self { title, text, items: items.collect(), list: SelectionList::default() }
+        Self { title, text, items: items.collect(), list: ListSelectionAndScroll::default() }
     }
 
     fn item_for(&self, key: KeyEvent) -> Option<usize> {
@@ -44,7 +44,7 @@ impl MenuPopup {
     }
 }
 
-impl Popup for MenuPopup {
+impl Popup for MultipleChoicePopup {
     fn key_hints(&self) -> Vec<KeyHint> {
         default_hints(&[KeyCommand::Choose, KeyCommand::Down, KeyCommand::Close])
     }

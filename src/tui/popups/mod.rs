@@ -25,7 +25,7 @@ pub use hints::HintDialog;
 pub use jump_list::GoToListPopup;
 pub use lab_tests::LabTestsPopup;
 pub use label_picker::LabelPicker;
-pub use menu::MenuPopup;
+pub use menu::MultipleChoicePopup;
 pub use program_dialog::ProgramDialogBox;
 pub use prompt::{PromptHistory, PromptPopup};
 pub use settings_form::SettingsPopup;
@@ -33,7 +33,7 @@ pub use text_viewer::TextPopup;
 
 use super::action::UiInputEvent;
 use super::widgets::text_field::TextField;
-use super::widgets::{PaneCursorMove, SelectionList};
+use super::widgets::{ListSelectionAndScroll, PaneCursorMove};
 
 fn movement(input: UiInputEvent<'_>, body: Rect) -> Option<PaneCursorMove> {
     let UiInputEvent::Command(command) = input else { return None };
@@ -41,7 +41,7 @@ fn movement(input: UiInputEvent<'_>, body: Rect) -> Option<PaneCursorMove> {
 }
 
 /// Moves a list's selection, if the input is a key that moves.
-fn navigate(list: &mut SelectionList, length: usize, input: UiInputEvent<'_>, body: Rect) {
+fn navigate(list: &mut ListSelectionAndScroll, length: usize, input: UiInputEvent<'_>, body: Rect) {
     if let Some(movement) = movement(input, body) {
         list.navigate(movement, length);
     }

@@ -3,21 +3,21 @@
 use std::fmt::Display;
 use std::path::PathBuf;
 
-use super::MenuPopup;
+use super::MultipleChoicePopup;
 use crate::asm::{DiagnosticKind, IncludeFailure};
 use crate::debug::{DebugCommand, Debugger};
 use crate::project::{DialectOption, Project, SourcePathOrText};
 use crate::tui::action::{ActionAfterSave, EditorFileAction, PromptKind, UiAction};
 use crate::tui::recovery_files::UnsavedTextOffers;
 
-pub fn views(views: impl Iterator<Item = (String, DebugCommand)>) -> MenuPopup {
+pub fn views(views: impl Iterator<Item = (String, DebugCommand)>) -> MultipleChoicePopup {
     let items =
         views.zip('1'..).map(|((line, command), key)| (key, line, UiAction::Command(command)));
     let text = "Open or close a view. For its settings, Tab to its pane and press Enter.";
-    MenuPopup::new("Views", text.into(), items)
+    MultipleChoicePopup::new("Views", text.into(), items)
 }
 
-pub fn dialects(debugger: &Debugger) -> MenuPopup {
+pub fn dialects(debugger: &Debugger) -> MultipleChoicePopup {
     let why = debugger.session().map(|session| {
         let choice = &session.build.choice;
         format!("The dialect is {}, because {}. ", choice.dialect, choice.reason)
@@ -32,11 +32,11 @@ pub fn dialects(debugger: &Debugger) -> MenuPopup {
         (key, text.to_owned(), UiAction::Command(DebugCommand::SetDialect(dialect)))
     });
     let text = why.unwrap_or_default() + "Choosing one starts the program again.";
-    MenuPopup::new("Dialect", text, items)
+    MultipleChoicePopup::new("Dialect", text, items)
 }
 
 /// The menu for an error that can be fixed without editing its line.
-pub fn quick_fix(problem: &DiagnosticKind) -> Option<MenuPopup> {
+pub fn quick_fix(problem: &DiagnosticKind) -> Option<MultipleChoicePopup> {
     let edit = ('e', "Edit at the error".into(), UiAction::Edit(EditorFileAction::Begin));
     let rebuild = |change: fn(&mut Project, PathBuf), path: &PathBuf| {
         let path = path.clone();
@@ -52,29 +52,29 @@ pub fn quick_fix(problem: &DiagnosticKind) -> Option<MenuPopup> {
                 rebuild(|project, file| project.inputs.push(SourcePathOrText::File(file)), file);
             let text = format!("`{name}` is in {}, which is not loaded.", file.display());
             let load = ('l', format!("Load {} too", file.display()), load);
-            Some(MenuPopup::new("Another file", text, [load, edit]))
+            Some(MultipleChoicePopup::new("Another file", text, [load, edit]))
         }
         DiagnosticKind::Include { failure: IncludeFailure { refused: Some(file), .. }, .. } => {
             let allow = rebuild(|project, file| project.allowed_includes.push(file), file);
             let file = file.display();
             let text = format!("The program asks to include {file}, which is outside its folder.");
             let allow = ('a', "Allow this one file, until you quit".into(), allow);
-            Some(MenuPopup::new("Include", text, [allow, edit]))
+            Some(MultipleChoicePopup::new("Include", text, [allow, edit]))
         }
         _ => None,
     }
 }
 
-pub fn unsaved(name: &str, after: ActionAfterSave) -> MenuPopup {
+pub fn unsaved(name: &str, after: ActionAfterSave) -> MultipleChoicePopup {
     let items = [
         ('s', "Save it", UiAction::Edit(EditorFileAction::Save(after))),
         ('e', "Keep editing", UiAction::Nothing),
         ('x', "Throw the changes away", UiAction::Edit(EditorFileAction::Discard(after))),
     ];
-    MenuPopup::new("Not saved", format!("{name} has changes that are not saved."), items)
+    MultipleChoicePopup::new("Not saved", format!("{name} has changes that are not saved."), items)
 }
 
-pub fn conflict(name: &str, after: ActionAfterSave) -> MenuPopup {
+pub fn conflict(name: &str, after: ActionAfterSave) -> MultipleChoicePopup {
     let items = [
         ('e', "Keep editing", UiAction::Nothing),
         ('a', "Save my text under another name", UiAction::open_prompt(PromptKind::SaveAs)),
@@ -90,20 +90,20 @@ pub fn conflict(name: &str, after: ActionAfterSave) -> MenuPopup {
         ),
     ];
     let text = format!("Another program has changed {name} since you began editing it.");
-    MenuPopup::new("Changed on disk", text, items)
+    MultipleChoicePopup::new("Changed on disk", text, items)
 }
 
-pub fn not_saved(name: &str, error: &impl Display) -> MenuPopup {
+pub fn not_saved(name: &str, error: &impl Display) -> MultipleChoicePopup {
     let items = [
         ('e', "Keep editing", UiAction::Nothing),
         ('a', "Save it under another name", UiAction::open_prompt(PromptKind::SaveAs)),
     ];
     let text = format!("{name} could not be saved: {error}. Your text is still here.");
-    MenuPopup::new("Not saved", text, items)
+    MultipleChoicePopup::new("Not saved", text, items)
 }
 
 /// Asks about the current text of an offer, if it has one.
-pub fn recovery(offer: &UnsavedTextOffers) -> Option<MenuPopup> {
+pub fn recovery(offer: &UnsavedTextOffers) -> Option<MultipleChoicePopup> {
     let (found, total) = (offer.texts.get(offer.current)?, offer.texts.len());
     let which = if total > 1 { format!(" ({} of {total})", offer.current + 1) } else { "".into() };
     let path = found.unsaved.path.display();
@@ -125,5 +125,5 @@ pub fn recovery(offer: &UnsavedTextOffers) -> Option<MenuPopup> {
         Some(('l', "Decide later", ask(Vec::new(), 0))),
         Some(('x', "Throw it away", forget.then(ask(others, 0)))),
     ];
-    Some(MenuPopup::new("Unsaved text", text, items.into_iter().flatten()))
+    Some(MultipleChoicePopup::new("Unsaved text", text, items.into_iter().flatten()))
 }

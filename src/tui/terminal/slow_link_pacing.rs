@@ -21,7 +21,7 @@ const FIRST_REPLY_TIMEOUT: Duration = Duration::from_millis(1500);
 const REPLY_TIMEOUT: Duration = Duration::from_secs(3);
 
 /// A write whose query has had no reply yet.
-struct UnacknowledgedWrite {
+struct UnacknowledgedTerminalWrite {
     sent: Instant,
     bytes: usize,
     /// The unacknowledged bytes just after it was sent, including its own.
@@ -30,7 +30,7 @@ struct UnacknowledgedWrite {
 
 /// A sliding window over the output, whose size follows the speed of the link.
 pub struct SlowLinkOutputPacer {
-    unacknowledged: VecDeque<UnacknowledgedWrite>,
+    unacknowledged: VecDeque<UnacknowledgedTerminalWrite>,
     /// How many more replies are owed for writes that timed out.
     overdue: usize,
     window: usize,
@@ -106,7 +106,7 @@ impl SlowLinkOutputPacer {
     /// Notes that `bytes` bytes have been sent, with a query after them.
     pub fn note_query(&mut self, bytes: usize, now: Instant) {
         let load = self.load() + bytes;
-        self.unacknowledged.push_back(UnacknowledgedWrite { sent: now, bytes, load });
+        self.unacknowledged.push_back(UnacknowledgedTerminalWrite { sent: now, bytes, load });
     }
 
     /// Adjusts the window. A slow reply shows how much the link can carry in the time allowed. A

@@ -5,7 +5,7 @@ use ratatui::text::Span;
 
 use super::canvas::{TextCanvas, faint, fit, plain, span, total_width, width_of};
 use super::text_field::TextField;
-use super::{PaneCursorMove, SelectionList};
+use super::{ListSelectionAndScroll, PaneCursorMove};
 use crate::tui::theme;
 
 /// The value of a setting: a choice among words, or a line of text.
@@ -24,12 +24,12 @@ struct FormRow {
 pub struct EditableSettingsList {
     title: &'static str,
     rows: Vec<FormRow>,
-    list: SelectionList,
+    list: ListSelectionAndScroll,
 }
 
 impl EditableSettingsList {
     pub fn new(title: &'static str) -> Self {
-        Self { title, rows: Vec::new(), list: SelectionList::default() }
+        Self { title, rows: Vec::new(), list: ListSelectionAndScroll::default() }
     }
 
     /// Adds a row with a choice. `current` is added to the words if it is not one of them.

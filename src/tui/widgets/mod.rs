@@ -17,4 +17,4 @@ pub use form::EditableSettingsList;
 pub use input_history::TypedLineHistory;
 pub use key_bar::{KeyHint, default_hints};
 pub use pane_title::PaneTitle;
-pub use selection_list::SelectionList;
+pub use selection_list::ListSelectionAndScroll;

@@ -9,11 +9,11 @@ use super::canvas::{TextCanvas, scroll_to};
 ///
 /// The owner keeps the rows, because most lists are made afresh from the debugger for each frame.
 #[derive(Clone, Copy, Default)]
-pub struct SelectionList {
+pub struct ListSelectionAndScroll {
     pub selected: usize,
 }
 
-impl SelectionList {
+impl ListSelectionAndScroll {
     /// Moves the selection in a list of `length` rows.
     pub fn navigate(&mut self, movement: PaneCursorMove, length: usize) {
         self.selected = movement.in_list(self.selected, length);

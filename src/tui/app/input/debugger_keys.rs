@@ -11,7 +11,7 @@ use crate::tui::action::{
 };
 use crate::tui::app::navigation::PaneManager;
 use crate::tui::app::run_control::bitmap_suggestion;
-use crate::tui::draw_context::{ScreenAndRunStatus, current_address};
+use crate::tui::draw_context::{StatusForDrawingPanes, current_address};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::{FaultReportBox, MessageLog};
 use crate::tui::popups::{
@@ -24,7 +24,7 @@ pub fn handle_key(
     pane_manager: &PaneManager,
     debugger: &Debugger,
     messages: &MessageLog,
-    status: &ScreenAndRunStatus,
+    status: &StatusForDrawingPanes,
 ) -> UiAction {
     use KeyCommand::*;
     let (start, prompt) = (UiAction::start, UiAction::open_prompt);

@@ -8,6 +8,6 @@ mod program_input;
 mod router;
 pub mod speed_and_bitmap_keys;
 
-pub use mode_stack::{InputMode, InputModeStack};
+pub use mode_stack::{InputModeStack, KeyboardFocusLayer};
 pub use program_input::ProgramInputField;
 pub use router::InputRouter;

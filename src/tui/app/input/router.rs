@@ -5,7 +5,7 @@ use std::time::Instant;
 use crossterm::event::KeyEvent;
 use ratatui::layout::Position;
 
-use super::mode_stack::{InputMode, InputModeStack};
+use super::mode_stack::{InputModeStack, KeyboardFocusLayer};
 use super::program_input::ProgramInputField;
 use super::{debugger_keys, speed_and_bitmap_keys};
 use crate::debug::Debugger;
@@ -13,7 +13,7 @@ use crate::tui::action::{TerminalRequest, UiAction, UiInputEvent};
 use crate::tui::app::layout::ScreenAreas;
 use crate::tui::app::navigation::PaneManager;
 use crate::tui::app::run_control::bitmap_suggestion;
-use crate::tui::draw_context::{DrawContext, ScreenAndRunStatus};
+use crate::tui::draw_context::{DrawContext, StatusForDrawingPanes};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::MessageLog;
 use crate::tui::popups::{HelpPopup, ProgramDialogBox};
@@ -26,7 +26,7 @@ pub struct InputRouter<'a> {
     pub program_input: &'a mut ProgramInputField,
     pub debugger: &'a mut Debugger,
     pub messages: &'a MessageLog,
-    pub status: ScreenAndRunStatus,
+    pub status: StatusForDrawingPanes,
     pub now: Instant,
 }
 
@@ -36,15 +36,17 @@ impl InputRouter<'_> {
     pub fn route_key(&mut self, key: KeyEvent) -> UiAction {
         let input = self.modes.top().translate_key(key);
         let is_meant = match self.modes.top() {
-            InputMode::Program => self.program_input.is_meant_for_program(key, self.now),
-            InputMode::Debugger => self.program_input.is_meant_for_debugger(key, input, self.now),
+            KeyboardFocusLayer::Program => self.program_input.is_meant_for_program(key, self.now),
+            KeyboardFocusLayer::Debugger => {
+                self.program_input.is_meant_for_debugger(key, input, self.now)
+            }
             _ => true,
         };
         if is_meant { self.route(input) } else { UiAction::Nothing }
     }
 
     pub fn route(&mut self, input: UiInputEvent<'_>) -> UiAction {
-        use InputMode::{Debugger, Editor, Popup, Program};
+        use KeyboardFocusLayer::{Debugger, Editor, Popup, Program};
         use UiInputEvent::{Click, Command};
         let body = ScreenAreas::new(self.status.size).unwrap_or_default().body;
         match (self.modes.top_mut(), input) {
@@ -87,7 +89,9 @@ impl InputRouter<'_> {
 
     /// Scrolls the pane under the pointer by a row. Returns false if the panes are not showing.
     pub fn scroll_panes(&mut self, at: Position, arrow: KeyCommand) -> bool {
-        let (InputMode::Debugger | InputMode::Program) = self.modes.top() else { return false };
+        let (KeyboardFocusLayer::Debugger | KeyboardFocusLayer::Program) = self.modes.top() else {
+            return false;
+        };
         let Some(context) = DrawContext::new(self.debugger, &self.status) else { return false };
         if let Some(pane) = self.pane_manager.arrange(&context).pane_at(at) {
             self.pane_manager.navigate(pane, arrow, &context);

@@ -21,7 +21,7 @@ pub fn accept() -> UiAction {
 
 /// The state of the suggestion to open the bitmap, which is made at most once.
 #[derive(Default)]
-pub struct BitmapSuggestion {
+pub struct OpenBitmapOfferState {
     checked_at: Step,
     next_check: Option<Instant>,
     is_made: bool,
@@ -29,7 +29,7 @@ pub struct BitmapSuggestion {
     is_over: bool,
 }
 
-impl BitmapSuggestion {
+impl OpenBitmapOfferState {
     pub fn is_active(&self) -> bool {
         self.is_made && !self.is_over
     }

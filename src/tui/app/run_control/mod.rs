@@ -5,6 +5,6 @@ mod driver;
 mod interrupt_advice;
 mod throttle;
 
-pub use bitmap_suggestion::BitmapSuggestion;
+pub use bitmap_suggestion::OpenBitmapOfferState;
 pub use driver::{FIRST_SLICE, SLICE, UiRunScheduler, is_running};
 pub use interrupt_advice::KeyboardInterruptAdvice;

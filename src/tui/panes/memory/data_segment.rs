@@ -5,7 +5,7 @@ use ratatui::layout::{Position, Rect};
 use super::array_table::{ArrayTableLayout, ArrayTableOptions};
 use super::hex_dump::HexDumpCursor;
 use super::memory_as_array::MemoryAsArray;
-use super::scrolling_tables::{self, MemoryPaneContents, MemoryPaneCursor};
+use super::scrolling_tables::{self, MemoryPaneCursor, MemoryTableSource};
 use crate::analysis::shadow::{StaticVariable, VariableOrHeapBlock};
 use crate::debug::formatting::{ElementType, RecordFields, ValueFormatter};
 use crate::debug::{DebugSession, ValueLocation};
@@ -80,7 +80,7 @@ impl<'a> DataPaneContents<'a> {
     }
 }
 
-impl MemoryPaneContents for DataPaneContents<'_> {
+impl MemoryTableSource for DataPaneContents<'_> {
     fn count(&self) -> usize {
         self.all.len()
     }

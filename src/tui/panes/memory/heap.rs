@@ -6,7 +6,7 @@ use ratatui::layout::{Position, Rect};
 use super::array_table::{ArrayTableLayout, ArrayTableOptions};
 use super::linked_list::{self, LinkedListDiagram};
 use super::memory_as_array::MemoryAsArray;
-use super::scrolling_tables::{self, MemoryPaneContents, MemoryPaneCursor};
+use super::scrolling_tables::{self, MemoryPaneCursor, MemoryTableSource};
 use crate::analysis::shadow::{HeapBlock, VariableOrHeapBlock};
 use crate::debug::ValueLocation;
 use crate::debug::formatting::{ElementType, ValueFormatter};
@@ -35,7 +35,7 @@ struct HeapPaneContents<'a> {
     options: ArrayTableOptions,
 }
 
-impl MemoryPaneContents for HeapPaneContents<'_> {
+impl MemoryTableSource for HeapPaneContents<'_> {
     fn count(&self) -> usize {
         self.formatter.values.heap().len()
     }

@@ -16,7 +16,7 @@ use crate::tui::widgets::canvas::TextCanvas;
 use crate::tui::widgets::{EditableSettingsList, PaneCursorMove};
 
 /// The source of a pane's tables: its variables or its heap blocks.
-pub trait MemoryPaneContents {
+pub trait MemoryTableSource {
     fn count(&self) -> usize;
 
     fn get(&self, index: usize) -> ArrayTableLayout<'_>;
@@ -75,7 +75,7 @@ impl MemoryPaneCursor {
     }
 
     /// Whether the row of this address is in view.
-    pub fn is_showing(&self, tables: &impl MemoryPaneContents, at: Address, height: usize) -> bool {
+    pub fn is_showing(&self, tables: &impl MemoryTableSource, at: Address, height: usize) -> bool {
         tables.index_of(at).is_some_and(|index| {
             let row = (index, tables.get(index).row_of(at));
             (Self::top_to_show(tables, row, height)..=row).contains(&self.top)
@@ -92,7 +92,7 @@ impl MemoryPaneCursor {
     /// The lines that are in view, and whether more follow.
     fn visible(
         &self,
-        tables: &impl MemoryPaneContents,
+        tables: &impl MemoryTableSource,
         height: usize,
     ) -> (Vec<MemoryPaneLine>, bool) {
         let (mut lines, (first, mut row)) = (Vec::new(), self.top);
@@ -114,7 +114,7 @@ impl MemoryPaneCursor {
     /// Draws from `first_row` down.
     pub fn draw(
         &self,
-        tables: &impl MemoryPaneContents,
+        tables: &impl MemoryTableSource,
         context: &DrawContext<'_>,
         canvas: &mut TextCanvas<'_>,
         first_row: usize,
@@ -131,7 +131,7 @@ impl MemoryPaneCursor {
         }
     }
 
-    fn next_row(tables: &impl MemoryPaneContents, from: Address, by: i32) -> Option<Address> {
+    fn next_row(tables: &impl MemoryTableSource, from: Address, by: i32) -> Option<Address> {
         let index = tables.index_of(from)?;
         tables.get(index).moved(from, by).or_else(|| {
             let next =
@@ -141,7 +141,7 @@ impl MemoryPaneCursor {
         })
     }
 
-    pub fn navigate(&mut self, tables: &impl MemoryPaneContents, movement: PaneCursorMove) {
+    pub fn navigate(&mut self, tables: &impl MemoryTableSource, movement: PaneCursorMove) {
         let Some(index) = tables.index_of(self.cursor) else { return };
         let array = tables.get(index).array;
         self.cursor = match movement {
@@ -162,7 +162,7 @@ impl MemoryPaneCursor {
         };
     }
 
-    pub fn click(&mut self, tables: &impl MemoryPaneContents, at: Position) {
+    pub fn click(&mut self, tables: &impl MemoryTableSource, at: Position) {
         let (lines, _) = self.visible(tables, usize::from(at.y) + 1);
         let value = lines.get(usize::from(at.y)).and_then(|line| line.value_at(at.x.into()));
         self.cursor = value.unwrap_or(self.cursor);
@@ -170,7 +170,7 @@ impl MemoryPaneCursor {
 
     /// The earliest row from which all up to `last` fit in `height` lines.
     fn top_to_show(
-        tables: &impl MemoryPaneContents,
+        tables: &impl MemoryTableSource,
         last: TableRowIndex,
         height: usize,
     ) -> TableRowIndex {
@@ -189,7 +189,7 @@ impl MemoryPaneCursor {
     }
 
     /// If the cursor is out of view, scrolls to it, and to its whole table if that fits.
-    pub fn update_scroll(&mut self, tables: &impl MemoryPaneContents, height: usize) {
+    pub fn update_scroll(&mut self, tables: &impl MemoryTableSource, height: usize) {
         if tables.count() == 0 {
             *self = Self::default();
             return;

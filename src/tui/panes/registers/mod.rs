@@ -9,7 +9,7 @@ use ratatui::layout::{Position, Rect, Size};
 use ratatui::style::Style;
 
 use self::grid::{RegisterGrid, RegisterTab, TALL_ROWS, floats};
-use self::used_list::UsedRegisterList;
+use self::used_list::RegisterPaneUsedRows;
 use super::Pane;
 use crate::analysis::shadow::ValueTag;
 use crate::debug::{DebugSession, ValueLocation};
@@ -36,7 +36,7 @@ fn locations(register: Register, is_double: bool) -> Vec<ValueLocation> {
 /// The pane that shows the registers.
 pub struct RegisterPane {
     tab: RegisterTab,
-    list: UsedRegisterList,
+    list: RegisterPaneUsedRows,
     /// Until the user chooses one, the first register in use counts as selected.
     selected: Option<Register>,
     top: usize,
@@ -49,7 +49,7 @@ impl Default for RegisterPane {
     fn default() -> Self {
         Self {
             tab: RegisterTab::Cpu,
-            list: UsedRegisterList::default(),
+            list: RegisterPaneUsedRows::default(),
             selected: None,
             top: 0,
             format: None,
@@ -60,7 +60,7 @@ impl Default for RegisterPane {
 
 impl RegisterPane {
     pub fn load(&mut self, session: &DebugSession) {
-        self.list = UsedRegisterList::new(session);
+        self.list = RegisterPaneUsedRows::new(session);
         if self.tab == RegisterTab::Cpu {
             self.selected = None;
         }

@@ -19,7 +19,7 @@ use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, width_of}
 /// A register gets a row when it is first set or read. While the user steps, it is added at the
 /// end, so that no other row moves. A run puts the rows in order again.
 #[derive(Default)]
-pub struct UsedRegisterList {
+pub struct RegisterPaneUsedRows {
     procedure: RegistersNamedInProcedure,
     /// The registers that the program's code names.
     program: HashSet<Register>,
@@ -51,7 +51,7 @@ fn shortened(text: &str, room: usize) -> String {
     }
 }
 
-impl UsedRegisterList {
+impl RegisterPaneUsedRows {
     pub fn new(session: &DebugSession) -> Self {
         Self {
             program: RegistersNamedInProcedure::of_whole_program(session.explainer()),

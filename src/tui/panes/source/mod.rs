@@ -13,7 +13,7 @@ use ratatui::style::Style;
 use self::rows::{SourcePaneColumns, SourcePaneRow};
 use self::spacing::TypicalLineWidths;
 use super::Pane;
-use crate::analysis::explain::InstructionEffect;
+use crate::analysis::explain::ExplainedInstructionEffect;
 use crate::debug::formatting::spim_listing;
 use crate::debug::{DebugError, DebugSession, PauseReason};
 use crate::isa::Address;
@@ -207,7 +207,7 @@ impl SourceTextPane {
         let explainer = context.session.explainer();
         let effect =
             if self.is_listing() { explainer.next_effect() } else { explainer.line_effect() };
-        let is_fault = matches!(effect, InstructionEffect::Fault(_));
+        let is_fault = matches!(effect, ExplainedInstructionEffect::Fault(_));
         let mut text = context.formatter.effect(effect);
         if !is_next_shown {
             text = format!("{}: {text}", context.formatter.line(context.machine.pc()));

@@ -11,18 +11,18 @@ use crate::tui::keymap::KeyCommand;
 use crate::tui::popups::navigate;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, wrap_styled};
-use crate::tui::widgets::{KeyHint, SelectionList, popup_box};
+use crate::tui::widgets::{KeyHint, ListSelectionAndScroll, popup_box};
 
 /// The hints of one search, with the details of the selected one.
-pub struct HintList {
+pub struct HintListView {
     report: HintReport,
-    list: SelectionList,
+    list: ListSelectionAndScroll,
     shows_fix: bool,
 }
 
-impl HintList {
+impl HintListView {
     pub fn new(report: HintReport) -> Self {
-        Self { report, list: SelectionList::default(), shows_fix: false }
+        Self { report, list: ListSelectionAndScroll::default(), shows_fix: false }
     }
 
     fn selected(&self) -> Option<&Hint> {

@@ -11,8 +11,8 @@ use std::time::{Duration, Instant};
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui::layout::Rect;
 
-use self::hint_list::HintList;
-use self::output_editor::ExpectedOutputEditor;
+use self::hint_list::HintListView;
+use self::output_editor::HintOutputCorrectionField;
 use crate::debug::{DebugError, Debugger, hint_request};
 use crate::hint::{self, FixSearchProgress, HintGoal, HintReport, HintRunInput};
 use crate::machine::Step;
@@ -32,7 +32,7 @@ enum HintDialogStage {
     #[default]
     Editing,
     Searching(RunningHintSearch),
-    Listing(Box<HintList>),
+    Listing(Box<HintListView>),
     Failed(String),
 }
 
@@ -53,7 +53,7 @@ impl Drop for RunningHintSearch {
 struct HintDialogState {
     stage: HintDialogStage,
     /// The corrected output, with the length that the run had when it was copied.
-    editor: Option<(Step, ExpectedOutputEditor)>,
+    editor: Option<(Step, HintOutputCorrectionField)>,
     /// The input of the run that the hints are about, unless they came from the command line.
     input: Option<HintRunInput>,
 }
@@ -87,7 +87,7 @@ impl HintDialogState {
             let request = hint_request::hint_request(debugger, HintGoal::Output(Vec::new()))?;
             let output = hint::output_of(&request, latest_step);
             let output = output.map_err(|error| DebugError::Invalid(error.to_string()))?;
-            self.editor = Some((latest_step, ExpectedOutputEditor::new(&output)));
+            self.editor = Some((latest_step, HintOutputCorrectionField::new(&output)));
             self.input = Some(request.input);
         }
         self.stage = HintDialogStage::Editing;
@@ -127,7 +127,7 @@ impl HintDialog {
                 state.search(debugger, hint_request::value_goal(debugger, place, &expression)?)?;
             }
             UiHintAction::GoToFirst(report) => {
-                let list = HintList::new(*report);
+                let list = HintListView::new(*report);
                 let go = list.go_to_selected();
                 state.stage = HintDialogStage::Listing(Box::new(list));
                 return Ok(go);
@@ -146,7 +146,9 @@ impl HintDialog {
         let stage = &mut self.0.borrow_mut().stage;
         let HintDialogStage::Searching(search) = stage else { return false };
         match search.job.take(Duration::ZERO) {
-            Some(Ok(report)) => *stage = HintDialogStage::Listing(Box::new(HintList::new(report))),
+            Some(Ok(report)) => {
+                *stage = HintDialogStage::Listing(Box::new(HintListView::new(report)))
+            }
             Some(Err(reason)) => *stage = HintDialogStage::Failed(reason),
             None if !search.job.is_busy() => {
                 *stage = HintDialogStage::Failed("the search failed".into())

@@ -13,13 +13,13 @@ const TITLE: &str = "What should it have printed?";
 const ADVICE: &str = "Correct the output, then press Enter. Do not add the input you typed.";
 
 /// The program's output as text that can be edited.
-pub struct ExpectedOutputEditor {
+pub struct HintOutputCorrectionField {
     field: TextField,
     /// The output is not UTF-8, so each of its bytes is shown as one character.
     is_latin1: bool,
 }
 
-impl ExpectedOutputEditor {
+impl HintOutputCorrectionField {
     /// The caret starts after the last thing that was printed, which is most often the wrong one.
     pub fn new(output: &[u8]) -> Self {
         let (text, is_latin1) = match str::from_utf8(output) {
