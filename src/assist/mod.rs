@@ -7,9 +7,9 @@
 
 mod assembled_lines;
 mod completion;
-mod file_symbols;
 mod hover;
 mod name_index;
+mod name_occurrences;
 mod partial_statement;
 mod signature_help;
 

@@ -9,7 +9,7 @@ use std::path::Path;
 
 use foldhash::HashMap;
 
-use super::file_symbols::{FileSymbols, NameOccurrence, NameOccurrenceRole};
+use super::name_occurrences::{FileSymbols, NameOccurrence, NameOccurrenceRole};
 use super::{EditorPosition, IndexedFiles, SourceRange, assembled_lines, partial_statement};
 use crate::asm::{DirectiveSpec, is_mnemonic};
 use crate::host::{canonical_path, folder_of};

@@ -1,7 +1,7 @@
 //! The command line: parses the arguments, and runs the command that they ask for.
 
 mod arguments;
-mod assemble;
+mod check_and_asm;
 mod compat;
 mod error;
 mod hint;
@@ -111,11 +111,12 @@ fn dispatch(cli: CommandLineArguments, arguments: &[OsString]) -> CliResult {
         CliSubcommand::Run { program, options } => {
             run::main(&program.into_project(UserOptions { run: options, ..flags }))
         }
-        CliSubcommand::Check { files, format } => {
-            assemble::check(&Project { is_only_checked: true, ..project(files, flags) }, format)
-        }
+        CliSubcommand::Check { files, format } => check_and_asm::check(
+            &Project { is_only_checked: true, ..project(files, flags) },
+            format,
+        ),
         CliSubcommand::Asm { files, options } => {
-            assemble::list(&Project { input_file, ..project(files, flags) }, &options)
+            check_and_asm::list(&Project { input_file, ..project(files, flags) }, &options)
         }
         CliSubcommand::Repl { program } => Ok(repl::main(
             Project { input_file, ..program.into_project(flags) },

@@ -7,12 +7,12 @@ use similar::{ChangeTag, group_diff_ops};
 use super::edit::{CandidateChangeKind, CandidateFix, CandidateLineChange, CandidateStatement};
 use super::find_first_error::OriginalRun;
 use super::fixable_lines::{FixableLineKind, LineIndex};
+use super::per_thread_program_copy::{CandidateProgram, FixSearchWorker};
 use super::ranking::RankedLine;
 use super::report::{
     FixDiffLine, FixDiffLineKind, Hint, HintConfidence, HintedSourceLine, OriginalRunVerdict,
 };
 use super::values_shown_with_hint::{HintEvidence, HintEvidenceWriter};
-use super::worker::{CandidateProgram, FixSearchWorker};
 use crate::machine::Step;
 use crate::program::SourceLocation;
 use crate::text::diff_lines;

@@ -6,7 +6,7 @@
 //! | Module | Its job |
 //! |---|---|
 //! | `fixable_lines`, `edit`, `edits` | The lines that may change, and the edits that are tried |
-//! | `patch_machine_code`, `candidate_run`, `judge_candidate`, `worker` | Running one edited program in memory, and judging it |
+//! | `patch_machine_code`, `candidate_run`, `judge_candidate`, `per_thread_program_copy` | Running one edited program in memory, and judging it |
 //! | `find_first_error`, `line_effects_and_uses`, `backward_slice` | What the program does without any edit |
 //! | `search_order`, `thread_pool` | The order of the edits, and the threads that try them |
 //! | `odd_behaviour_score`, `ranking` | Which of several fixes the student most likely meant |
@@ -24,13 +24,13 @@ mod line_effects_and_uses;
 mod odd_behaviour_score;
 mod output_match;
 mod patch_machine_code;
+mod per_thread_program_copy;
 mod ranking;
 mod report;
 mod request;
 mod search_order;
 mod thread_pool;
 mod values_shown_with_hint;
-mod worker;
 
 pub use report::{FixDiffLineKind, Hint, HintReport, OriginalRunVerdict};
 pub use request::{HintGoal, HintRequest, HintRunInput};
@@ -42,9 +42,9 @@ use self::candidate_run::CandidateAbortReason;
 use self::edits::OperandsUsedInProgram;
 use self::find_first_error::OriginalRun;
 use self::hint_writer::HintWriter;
+use self::per_thread_program_copy::{FixSearchSharedData, FixSearchWorker};
 use self::ranking::{rank_lines, rank_slice, score_edits};
 use self::search_order::FixSearch;
-use self::worker::{FixSearchSharedData, FixSearchWorker};
 use crate::lab::{LabHintLevel, TestSuite};
 use crate::machine::Step;
 use crate::project::{BuildError, RunEnd};

@@ -9,7 +9,7 @@
 use foldhash::HashSet;
 
 use super::line_effects_and_uses::{LineExecutionSummary, LineTrace};
-use super::worker::RunFindingsSummary;
+use super::per_thread_program_copy::RunFindingsSummary;
 use crate::isa::{Instruction, InstructionClass, Op, Reg};
 use crate::program::{Program, SourceLocation};
 

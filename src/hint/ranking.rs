@@ -11,9 +11,9 @@ use super::find_first_error::OriginalRun;
 use super::fixable_lines::{FixableLines, LineIndex};
 use super::line_effects_and_uses::LineTrace;
 use super::odd_behaviour_score::{line_oddness, oddness, unused_results};
+use super::per_thread_program_copy::{CandidateProgram, FixSearchSharedData};
 use super::search_order::TriedFix;
 use super::thread_pool::run_jobs;
-use super::worker::{CandidateProgram, FixSearchSharedData};
 use crate::program::SourceLocation;
 
 /// Scoring assembles and traces each edit, so only the cheapest few of each line are scored.

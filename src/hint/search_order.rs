@@ -7,9 +7,9 @@ use super::edits::{EditSearchRound, OperandsUsedInProgram, edits_at};
 use super::find_first_error::OriginalRun;
 use super::fixable_lines::{FixableLineKind, LineIndex};
 use super::judge_candidate::CandidateOutcome;
+use super::per_thread_program_copy::{FixSearchSharedData, FixSearchWorker};
 use super::ranking::{ScoredFix, score_edits};
 use super::thread_pool::{FixSearchProgress, run_jobs};
-use super::worker::{FixSearchSharedData, FixSearchWorker};
 use crate::program::SourceLocation;
 
 /// A fix with at most this score is so natural that rarer edits could not beat it.

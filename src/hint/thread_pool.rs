@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::time::{Duration, Instant};
 
-use super::worker::{FixSearchSharedData, FixSearchWorker};
+use super::per_thread_program_copy::{FixSearchSharedData, FixSearchWorker};
 use crate::host;
 
 /// The state of a search that another thread may watch, and use to cancel it.

@@ -4,7 +4,7 @@
 use super::edit::{CandidateChangeKind, CandidateLineChange, CandidateStatement};
 use super::fixable_lines::{FixableLineKind, FixableLines};
 use super::line_effects_and_uses::{LineEffect, LineExecution};
-use super::worker::CandidateProgram;
+use super::per_thread_program_copy::CandidateProgram;
 use crate::isa::{Address, Reg, Register};
 use crate::machine::Step;
 use crate::machine::syscall::SyscallSpec;

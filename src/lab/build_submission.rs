@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::TestSuite;
-use super::resolve_includes::LabIncludeResolver;
+use super::linked_and_included_files::LabIncludeResolver;
 use super::test_run::StudentOrCourseCode;
 use super::tests_file::CourseFile;
 use crate::host::{FileAccessLevel, FileSandbox, folder_of, is_same_file, sources_in, without_dot};

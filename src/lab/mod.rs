@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `tests_file` | Reads a [`TestSuite`], with errors that give a line number |
 //! | `build_submission` | Builds a student's files, without access to the lab's answers |
-//! | `resolve_includes` | Decides which of the course's and the student's files are linked, and which included |
+//! | `linked_and_included_files` | Decides which of the course's and the student's files are linked, and which included |
 //! | `test_run` | Runs one test on a new machine, and checks the result |
 //! | `run_reference_solution` | Gets expected values from the reference solution, and shrinks a random failure |
 //! | `results` | Collects the verdicts, the score and the lines that no test ran |
@@ -12,7 +12,7 @@
 
 mod build_submission;
 mod class_import;
-mod resolve_includes;
+mod linked_and_included_files;
 mod results;
 mod run_reference_solution;
 mod test_run;

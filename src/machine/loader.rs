@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
+use super::memory::data_heap_and_stack::Memory;
 use super::memory::decoded_text::DecodedTextSegments;
-use super::memory::ram::Memory;
 use super::mipsy_monitor::MipsyMonitor;
 use super::processor::cop0::Cop0;
 use super::{Cpu, LoadedProgramRef, Machine, MachineConfig, MappedDevices, Step};

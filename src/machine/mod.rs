@@ -12,9 +12,9 @@ mod execute;
 mod loader;
 mod memory;
 mod mipsy_monitor;
-pub mod number_format;
 mod observer;
 mod outside_world;
+pub mod print_and_parse_numbers;
 mod processor;
 mod run_loops;
 mod step_count;
@@ -60,7 +60,7 @@ use crate::program::Program;
 pub struct Machine {
     cpu: Cpu,
     steps: Step,
-    memory: memory::ram::Memory,
+    memory: memory::data_heap_and_stack::Memory,
     text: memory::decoded_text::DecodedTextSegments,
     cop0: processor::cop0::Cop0,
     devices: MappedDevices,

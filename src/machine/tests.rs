@@ -1,6 +1,6 @@
 //! Faults, interrupts and start-up. `tests/fixtures/machine/` tests the instructions.
 
-use super::number_format::{self, TrailingZeroPolicy};
+use super::print_and_parse_numbers::{self, TrailingZeroPolicy};
 use super::*;
 use crate::dialect::FloatPrintStyle;
 use crate::isa::AccessWidth;
@@ -106,10 +106,10 @@ fn a_clone_does_not_see_later_stores() {
 
 #[test]
 fn numbers_as_c_and_java_have_them() {
-    assert_eq!(number_format::c_general(1e-5, 6, TrailingZeroPolicy::Trim), "1e-05");
-    assert_eq!(number_format::c_general(0.0, 6, TrailingZeroPolicy::Keep), "0.00000");
-    assert_eq!(number_format::double(1e21, FloatPrintStyle::Java), "1.0E21");
-    assert_eq!(number_format::single(-0.00125, FloatPrintStyle::Java), "-0.00125");
-    assert_eq!(number_format::leading_float(" 1.5e2x"), 150.0);
-    assert_eq!(number_format::whole_float::<f32>("inf"), None);
+    assert_eq!(print_and_parse_numbers::c_general(1e-5, 6, TrailingZeroPolicy::Trim), "1e-05");
+    assert_eq!(print_and_parse_numbers::c_general(0.0, 6, TrailingZeroPolicy::Keep), "0.00000");
+    assert_eq!(print_and_parse_numbers::double(1e21, FloatPrintStyle::Java), "1.0E21");
+    assert_eq!(print_and_parse_numbers::single(-0.00125, FloatPrintStyle::Java), "-0.00125");
+    assert_eq!(print_and_parse_numbers::leading_float(" 1.5e2x"), 150.0);
+    assert_eq!(print_and_parse_numbers::whole_float::<f32>("inf"), None);
 }

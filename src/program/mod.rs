@@ -2,24 +2,24 @@
 
 mod data_declarations;
 pub mod elf;
-mod scalar_format;
 mod source;
 mod source_map;
 mod symbols;
 mod text_encoding;
+mod value_to_text;
 
 use std::collections::BTreeMap;
 
 pub use data_declarations::{
     AssembledLabelUse, DataDeclaration, DeclaredDataLayout, array_subscript,
 };
-pub use scalar_format::{ScalarFormat, escape_char, sign_extend};
 pub use source::{FileId, SourceFile, SourceFileOrigin, SourceFiles, SourceLocation};
 pub use source_map::{
     AssembledStatement, ComparisonOperand, ComparisonOperator, PseudoInstructionPurpose, SourceMap,
 };
 pub use symbols::{DeclaredDataKind, Symbol, Symbols};
 pub use text_encoding::{BinaryFileError, TextEncoding};
+pub use value_to_text::{ScalarFormat, escape_char, sign_extend};
 
 use crate::isa::{Address, BranchOffsetBase, Endian, Instruction};
 

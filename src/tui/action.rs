@@ -11,7 +11,7 @@ use ratatui::layout::{Position, Rect};
 use super::keymap::{KeyBinding, KeyCommand, KeyContext};
 use super::recovery_files::{RecoverableText, UnsavedTextOffers};
 use super::widgets::canvas::TextCanvas;
-use super::widgets::text_field::CaretPosition;
+use super::widgets::editable_text::CaretPosition;
 use super::widgets::{EditableSettingsList, KeyHint};
 use crate::debug::{DebugCommand, DebugError, DebugRunCommand, Debugger, ValueLocation};
 use crate::hint::HintReport;

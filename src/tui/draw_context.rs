@@ -10,7 +10,7 @@ use super::device_views::DeviceViewSettings;
 use super::terminal::TerminalCapabilities;
 use super::theme;
 use super::widgets::canvas::{plain, span};
-use super::widgets::text_field::TextField;
+use super::widgets::editable_text::TextField;
 use crate::analysis::ResolvedBitmapSettings;
 use crate::analysis::explain::LineDryRun;
 use crate::debug::formatting::ValueFormatter;

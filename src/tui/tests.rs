@@ -248,7 +248,7 @@ fn the_next_instruction_is_whole_at_any_size() {
 
 #[test]
 fn a_search_in_a_field_ignores_case_and_goes_round() {
-    let mut field = super::widgets::text_field::TextField::lines("É é\nno\nxÉ");
+    let mut field = super::widgets::editable_text::TextField::lines("É é\nno\nxÉ");
     let places = [(); 3].map(|()| field.find("é").then(|| field.caret()));
     assert_eq!(places, [Some((0, 2)), Some((2, 1)), Some((0, 0))]);
     assert!(!field.find("absent") && !field.find(""));

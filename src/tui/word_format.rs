@@ -1,6 +1,6 @@
 //! Formatting a 32-bit word as hex, decimal, binary, characters or a float.
 
-use crate::machine::number_format::{TrailingZeroPolicy, c_general};
+use crate::machine::print_and_parse_numbers::{TrailingZeroPolicy, c_general};
 use crate::program::ScalarFormat;
 use crate::text::ascii_or_dot;
 

@@ -15,7 +15,6 @@ mod float_formats;
 mod infinite_loop;
 mod input_buffers;
 mod interrupts;
-mod invalid_operand_values;
 mod multi_array_loop;
 mod out_of_bounds;
 mod returns;
@@ -26,6 +25,7 @@ mod syscall_numbers;
 mod tests;
 mod triggers;
 mod uninitialized;
+mod unset_or_clobbered_operands;
 
 use foldhash::{HashMap, HashSet};
 
@@ -171,8 +171,8 @@ impl MistakeChecker {
 
     #[inline(never)]
     fn run_triggered_checks(&mut self, ctx: CheckContext<'_>) {
-        for register in invalid_operand_values::watched_operands(ctx) {
-            self.report(ctx.machine, invalid_operand_values::check_operand(ctx, register));
+        for register in unset_or_clobbered_operands::watched_operands(ctx) {
+            self.report(ctx.machine, unset_or_clobbered_operands::check_operand(ctx, register));
         }
         triggers::for_each_triggered(ctx, |check| self.report(ctx.machine, check(ctx)));
     }

@@ -1,6 +1,6 @@
 //! What one instruction does, as typed parts that can be combined or turned into a phrase.
 
-use super::phrase::{ExplanationText, phrase};
+use super::text_with_addresses::{ExplanationText, phrase};
 use crate::isa::Register;
 
 /// What an instruction does, with the values that its operands have now.

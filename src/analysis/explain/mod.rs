@@ -1,25 +1,25 @@
 //! Explanations for students of what the machine does, and of what went wrong.
 
 mod bad_address;
-mod call_stack;
+mod calls_and_stack_words;
 mod effect_types;
 mod fault;
 mod line_dry_run;
 mod next_instruction;
 mod next_line;
 mod overflow;
-mod phrase;
 mod procedure_registers;
 mod pseudo_instruction;
+mod text_with_addresses;
 
-pub use call_stack::StackExplainer;
+pub use calls_and_stack_words::StackExplainer;
 pub use effect_types::{AssignedValueSource, ExplainedInstructionEffect};
 pub use line_dry_run::LineDryRun;
-pub use phrase::ExplanationText;
+pub use text_with_addresses::ExplanationText;
 
 pub use procedure_registers::RegistersNamedInProcedure;
 
-use self::phrase::phrase;
+use self::text_with_addresses::phrase;
 use super::CallAndTagTracker;
 use super::shadow::ValueTag;
 use crate::isa::{AccessWidth, Address, Instruction, Op, Reg, Register};

@@ -1,11 +1,11 @@
 //! Working out the [`ExplainedInstructionEffect`] of the next instruction.
 
 use super::ExplainedInstructionEffect::{self, Other};
-use super::phrase::{ExplanationText, ExplanationTextPart, phrase};
+use super::text_with_addresses::{ExplanationText, ExplanationTextPart, phrase};
 use super::{AssignedValueSource, MachineExplainer};
 use crate::isa::InstructionClass::{Branch, Jump, Likely, Load, Store, Trap};
 use crate::isa::{FReg, Instruction, Op, OperandField, Reg, RegSet, Register};
-use crate::machine::number_format::{self, TrailingZeroPolicy};
+use crate::machine::print_and_parse_numbers::{self, TrailingZeroPolicy};
 use crate::machine::{Machine, MachineObserver, MachineStop, NullWorld, RetiredInstruction};
 use crate::program::{ComparisonOperand, ComparisonOperator, PseudoInstructionPurpose};
 
@@ -22,7 +22,7 @@ pub fn float(machine: &Machine, reg: FReg, is_double: bool) -> String {
     let cpu = machine.cpu();
     let (value, digits) =
         if is_double { (cpu.double(reg), 12) } else { (cpu.single(reg).into(), 7) };
-    number_format::c_general(value, digits, TrailingZeroPolicy::Trim)
+    print_and_parse_numbers::c_general(value, digits, TrailingZeroPolicy::Trim)
 }
 
 /// Runs the next instruction on a copy of the machine, and describes what it did.

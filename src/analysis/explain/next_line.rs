@@ -3,8 +3,8 @@
 
 use super::line_dry_run::{LineDryRun, LineDryRunEnd};
 use super::next_instruction::{self, float};
-use super::phrase::{ExplanationText, phrase};
 use super::pseudo_instruction::DryRunStatement;
+use super::text_with_addresses::{ExplanationText, phrase};
 use super::{ExplainedInstructionEffect, MachineExplainer};
 use crate::isa::{Cop0Reg, FReg, InstructionClass, Op, Reg, Register};
 use crate::text::count;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::line_dry_run::LineDryRun;
 use super::next_instruction::{self, fill_in, float};
-use super::phrase::{ExplanationText, phrase};
+use super::text_with_addresses::{ExplanationText, phrase};
 use super::{AssignedValueSource, ExplainedInstructionEffect, MachineExplainer};
 use crate::isa::{Instruction, InstructionClass, Op, Reg, RegSet, Register};
 use crate::program::{ComparisonOperand, PseudoInstructionPurpose};

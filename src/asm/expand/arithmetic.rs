@@ -2,7 +2,7 @@
 
 use super::branch::comparison_meaning;
 use super::emitter::InstructionEmitter;
-use super::operand::{IntegerOperand, RegisterOrImmediate};
+use super::evaluated_operands::{IntegerOperand, RegisterOrImmediate};
 use crate::asm::diagnostics::DiagnosticKind;
 use crate::asm::syntax::AddressPart;
 use crate::isa::Reg::{At, Zero};

@@ -2,7 +2,7 @@
 
 use super::arithmetic::{ThreeOperands, register_or_immediate};
 use super::emitter::InstructionEmitter;
-use super::operand::{IntegerOperand, RegisterOrImmediate};
+use super::evaluated_operands::{IntegerOperand, RegisterOrImmediate};
 use crate::isa::Reg::{At, Zero};
 use crate::isa::{InstructionSpec, Op, OperandField, Reg};
 use crate::program::ComparisonOperator::{

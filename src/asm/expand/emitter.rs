@@ -1,7 +1,7 @@
 //! Emitting machine words, and the small sequences that many expansions share.
 
+use super::evaluated_operands::{IntegerOperand, RegisterOrImmediate};
 use super::machine_word::{ExpandedMachineInstruction, InstructionFieldValue};
-use super::operand::{IntegerOperand, RegisterOrImmediate};
 use crate::asm::diagnostics::{DiagnosticKind, Severity};
 use crate::asm::syntax::{AddressPart, Expr};
 use crate::dialect::{Dialect, PseudoExpansionRules};

@@ -2,8 +2,8 @@
 //! the other pseudo-instructions that access memory more than once.
 
 use super::emitter::InstructionEmitter;
+use super::evaluated_operands::{IntegerOperand, MemoryOperand};
 use super::machine_word::InstructionFieldValue;
-use super::operand::{IntegerOperand, MemoryOperand};
 use crate::asm::syntax::AddressPart;
 use crate::isa::Reg::{At, Gp, Zero};
 use crate::isa::{Endian, InstructionSpec, Op, OperandField, Reg};

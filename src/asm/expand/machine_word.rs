@@ -1,6 +1,6 @@
 //! A machine word that may still be waiting for a label's address.
 
-use super::operand::IntegerOperand;
+use super::evaluated_operands::IntegerOperand;
 use crate::asm::syntax::{AddressPart, DataDirectiveType};
 use crate::isa::{FReg, InstructionSpec, OperandField, Reg};
 

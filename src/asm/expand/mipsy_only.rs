@@ -1,7 +1,7 @@
 //! The syntax that only mipsy has: stack instructions, and a constant as any source operand.
 
 use super::emitter::InstructionEmitter;
-use super::operand::ResolvedOperand;
+use super::evaluated_operands::ResolvedOperand;
 use super::operand_pattern::PseudoOperandPattern;
 use super::pseudo_table::pseudo_named;
 use crate::isa::Reg;

@@ -4,7 +4,7 @@
 //! instructions that people expect, but that MIPS does not have, get advice from a table. Any other
 //! suggestion must accept the operands that were written.
 
-use super::operand::{IntegerOperand, ResolvedOperand};
+use super::evaluated_operands::{IntegerOperand, ResolvedOperand};
 use super::{PseudoExpansionContext, expand, is_mipsy_only, mnemonics};
 use crate::asm::syntax::{self, Expr, ExprValue, OperandSyntax};
 use crate::isa::Address;

@@ -13,20 +13,20 @@ macro_rules! emit {
 mod arithmetic;
 mod branch;
 mod emitter;
+mod evaluated_operands;
 mod load_store;
 mod machine_word;
 mod mipsy_only;
 mod mnemonic_advice;
-mod operand;
 mod operand_advice;
 mod operand_pattern;
 mod pseudo_table;
 
 pub use emitter::{InstructionExpansion, PseudoExpansionContext};
+pub use evaluated_operands::{IntegerOperand, OperandMismatch, ResolvedOperand};
 pub use machine_word::{ExpandedMachineInstruction, FixupKind};
 pub use mipsy_only::{allows_single_register, is_mipsy_only, mipsy_constant_position};
 pub use mnemonic_advice::{nearest_mnemonic, replacement_advice};
-pub use operand::{IntegerOperand, OperandMismatch, ResolvedOperand};
 pub use operand_advice::{general_as_float, misspelt_register, only_in_mipsy};
 pub use pseudo_table::PSEUDO_INSTRUCTIONS;
 
@@ -84,7 +84,7 @@ fn emit_real_or_pseudo<'a>(
 ) -> Result<bool, OperandMismatch> {
     let expansions = out.context().expansions;
     let mismatch = match InstructionSpec::named(mnemonic)
-        .map(|spec| (spec, operand::match_fields(spec, operands)))
+        .map(|spec| (spec, evaluated_operands::match_fields(spec, operands)))
     {
         Some((spec, Ok(arguments))) => {
             match spec.op {

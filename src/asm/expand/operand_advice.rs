@@ -1,6 +1,6 @@
 //! Advice for an instruction whose operands are wrong.
 
-use super::operand::ResolvedOperand;
+use super::evaluated_operands::ResolvedOperand;
 use super::{PseudoExpansionContext, expand};
 use crate::asm::diagnostics::DiagnosticKind;
 use crate::isa::{Address, FReg, Reg, Register};

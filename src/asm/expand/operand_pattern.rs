@@ -3,9 +3,11 @@
 use super::arithmetic::{ThreeOperands, divide, hi_lo};
 use super::branch::{ComparingBranchOperands, branch_if, mirrored};
 use super::emitter::InstructionEmitter;
+use super::evaluated_operands::ResolvedOperand::{Float, FloatRegister, Register, Value as Number};
+use super::evaluated_operands::{
+    self, IntegerOperand, MemoryOperand, RegisterOrImmediate, ResolvedOperand,
+};
 use super::load_store::{ShortOffsetEncoding, access};
-use super::operand::ResolvedOperand::{Float, FloatRegister, Register, Value as Number};
-use super::operand::{self, IntegerOperand, MemoryOperand, RegisterOrImmediate, ResolvedOperand};
 use crate::isa::{FReg, InstructionSpec, Op, Reg};
 use crate::program::ComparisonOperator;
 
@@ -181,7 +183,7 @@ impl PseudoInstruction {
             }
             (PseudoOperandPattern::Synonym(other), _) => {
                 let spec = InstructionSpec::named(other)?;
-                out.emit(spec, &operand::match_fields(spec, operands).ok()?)
+                out.emit(spec, &evaluated_operands::match_fields(spec, operands).ok()?)
             }
             (PseudoOperandPattern::Memory(expand), &[Register(rt), place]) => {
                 expand(out, rt, place.memory()?)

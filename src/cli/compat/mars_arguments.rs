@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::mars_dump::{self, MarsNumberFormat, MarsPrintOptions, MemoryDumpRequest};
 use crate::cli::run::outcome::CliRunResult;
-use crate::cli::run::timed_build_and_report::CliRunTimeoutAndReport;
+use crate::cli::run::timeout_and_report_file::CliRunTimeoutAndReport;
 use crate::cli::{
     CliError, CliResult, ExitStatus, UsageError, arguments, eprint, json_report, print, run,
 };

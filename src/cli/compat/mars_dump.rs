@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use crate::cli::{ExitStatus, UsageError, write_file};
 use crate::dialect::FloatPrintStyle;
 use crate::isa::{AccessWidth, Address, DisassemblyStyle, Register};
-use crate::machine::{Machine, number_format};
+use crate::machine::{Machine, print_and_parse_numbers};
 use crate::program::DeclaredDataKind;
 use crate::project::OverwriteGuard;
 use crate::text::ascii_or_dot;
@@ -73,8 +73,8 @@ impl MarsPrintOptions {
         let (single, double) = match self.format {
             MarsNumberFormat::Hexadecimal => (word, format!("{:#018x}", cpu.double(reg).to_bits())),
             MarsNumberFormat::Decimal => (
-                number_format::single(cpu.single(reg), FloatPrintStyle::Java),
-                number_format::double(cpu.double(reg), FloatPrintStyle::Java),
+                print_and_parse_numbers::single(cpu.single(reg), FloatPrintStyle::Java),
+                print_and_parse_numbers::double(cpu.double(reg), FloatPrintStyle::Java),
             ),
             MarsNumberFormat::Ascii => (word.clone(), self.format.show(cpu[reg.next()]) + &word),
         };

@@ -3,7 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use crate::cli::{CliResult, UsageError, arguments, assemble, print, repl, run, write_file};
+use crate::cli::{CliResult, UsageError, arguments, check_and_asm, print, repl, run, write_file};
 use crate::project::{DialectOption, MachineOptions, Project, SourcePathOrText};
 
 /// The meaning of one of spim's options.
@@ -121,10 +121,10 @@ pub fn main(words: &[OsString], is_named_spim: bool) -> CliResult {
     if !dumps {
         return run::main(&project);
     }
-    let build = assemble::build(&project)?;
+    let build = check_and_asm::build(&project)?;
     let write = |name: &str, text: String| {
         write_file(&build.overwrite_guard, Path::new(name), text.as_bytes())
     };
-    Ok(write("text.asm", assemble::text_listing(&build))
-        .and(write("data.asm", assemble::data_listing(&build))))
+    Ok(write("text.asm", check_and_asm::text_listing(&build))
+        .and(write("data.asm", check_and_asm::data_listing(&build))))
 }

@@ -5,7 +5,7 @@ mod clock;
 pub mod outcome;
 pub mod stdin;
 mod stdio_world;
-pub mod timed_build_and_report;
+pub mod timeout_and_report_file;
 mod timeout_watchdog;
 mod trace_file;
 
@@ -14,7 +14,7 @@ use std::time::Instant;
 use self::batch_run_driver::CliRunDriver;
 use self::outcome::{CliAbortReason, CliRunResult};
 use self::stdio_world::StdioWorld;
-use self::timed_build_and_report::CliRunTimeoutAndReport;
+use self::timeout_and_report_file::CliRunTimeoutAndReport;
 use self::trace_file::TraceFile;
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::{

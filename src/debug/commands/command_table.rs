@@ -1,8 +1,8 @@
 //! The table of commands, from which their help is also made.
 
 use super::{
-    CommandSpec, breakpoints, execution, gdb_style, pins_and_shapes, print_and_set, program_files,
-    run_setup, tool_views, why_history_and_tree,
+    CommandSpec, breakpoints, execution, gdb_style, load_and_write_program, pins_and_shapes,
+    print_and_set, run_setup, tool_views, why_history_and_tree,
 };
 use crate::debug::DebugRunCommand::*;
 
@@ -15,12 +15,12 @@ macro_rules! commands {
 /// Each row has the names, the shortest abbreviation, the usage, the function and the help. An
 /// abbreviation means the first command that it fits.
 pub static COMMANDS: &[CommandSpec] = commands! {
-    ["load"] 1 "\"FILE\"" program_files::load, "Load a program. At the prompt, a second file is linked with the first";
-    ["read"] 2 "\"FILE\"" program_files::load, "The same as load";
-    ["execute"] 3 "\"FILE\"" program_files::load_executable, "Load a MIPS executable";
-    ["reinitialize"] 3 "" program_files::reinitialize, "Reload and reset. The prompt also clears the breakpoints, as spim does";
-    ["reload"] 3 "" |debugger, _| program_files::reload(debugger), "Reload and reset, keeping the breakpoints";
-    ["."] 1 "INSTRUCTION" program_files::assemble_line, "Assemble a line at the end of the program";
+    ["load"] 1 "\"FILE\"" load_and_write_program::load, "Load a program. At the prompt, a second file is linked with the first";
+    ["read"] 2 "\"FILE\"" load_and_write_program::load, "The same as load";
+    ["execute"] 3 "\"FILE\"" load_and_write_program::load_executable, "Load a MIPS executable";
+    ["reinitialize"] 3 "" load_and_write_program::reinitialize, "Reload and reset. The prompt also clears the breakpoints, as spim does";
+    ["reload"] 3 "" |debugger, _| load_and_write_program::reload(debugger), "Reload and reset, keeping the breakpoints";
+    ["."] 1 "INSTRUCTION" load_and_write_program::assemble_line, "Assemble a line at the end of the program";
     ["run"] 2 "[PLACE]" execution::run, "Run from the start, or from PLACE";
     ["again"] 2 "" |debugger, _| execution::run_again(debugger), "Reload, and run with the input of the last run";
     ["continue"] 1 "" |debugger, _| debugger.start(Continue), "Continue from here";
@@ -66,8 +66,8 @@ pub static COMMANDS: &[CommandSpec] = commands! {
     ["bitmap"] 2 "[off | WIDTHxHEIGHT [UNIT [BASE]]]" tool_views::bitmap, "Set up the screen's bitmap display";
     ["lab"] 3 "[off]" tool_views::lab_sim, "Show the screen's Digital Lab Sim";
     ["speed"] 2 "N|off" execution::speed, "Run at most N instructions a second";
-    ["dump"] 2 "[\"FILE\"]" |debugger, file| program_files::dump(debugger, file, u32::to_be_bytes), "Write the text to FILE or spim.dump, big-endian";
-    ["dumpnative"] 5 "[\"FILE\"]" |debugger, file| program_files::dump(debugger, file, u32::to_ne_bytes), "The same, in this computer's byte order";
+    ["dump"] 2 "[\"FILE\"]" |debugger, file| load_and_write_program::dump(debugger, file, u32::to_be_bytes), "Write the text to FILE or spim.dump, big-endian";
+    ["dumpnative"] 5 "[\"FILE\"]" |debugger, file| load_and_write_program::dump(debugger, file, u32::to_ne_bytes), "The same, in this computer's byte order";
     ["help" "?"] 1 "[COMMAND]" print_and_set::help, "List the commands, or explain one";
     ["exit"] 2 "" execution::quit, "Leave tspim";
     ["quit"] 1 "" execution::quit, "The same as exit";

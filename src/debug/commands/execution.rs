@@ -1,6 +1,6 @@
 //! Commands that run the program forwards or backwards.
 
-use super::{CommandArguments, DebugCommandResult, program_files};
+use super::{CommandArguments, DebugCommandResult, load_and_write_program};
 use crate::debug::{DebugRunCommand, Debugger, DebuggerEvent};
 use crate::isa::Register;
 use crate::machine::{Step, UserStateEdit};
@@ -20,7 +20,7 @@ pub fn run(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCom
 }
 
 pub fn run_again(debugger: &mut Debugger) -> DebugCommandResult {
-    program_files::reload(debugger)?;
+    load_and_write_program::reload(debugger)?;
     debugger.start(DebugRunCommand::Run)?;
     let text = match debugger.input_queue.queue_last_run() {
         0 => "Running again; there was no input to repeat.".into(),

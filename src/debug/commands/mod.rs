@@ -8,10 +8,10 @@ mod command_line;
 mod command_table;
 mod execution;
 mod gdb_style;
-mod lab_tests;
+mod load_and_write_program;
+mod open_failing_test;
 mod pins_and_shapes;
 mod print_and_set;
-mod program_files;
 mod run_setup;
 mod tool_views;
 mod why_history_and_tree;
@@ -23,7 +23,7 @@ pub use command_line::{
     CommandSpec, execute_line, expression_completions, parse_count, takes_file,
 };
 pub use command_table::COMMANDS;
-pub use lab_tests::go_to_test_failure;
+pub use open_failing_test::go_to_test_failure;
 pub use pins_and_shapes::pinned_lines;
 pub use print_and_set::assign;
 pub use run_setup::{MACHINE_SWITCHES, parse_program_arguments, quoted_program_arguments};
@@ -102,8 +102,8 @@ impl DebugCommand {
             Self::OpenTreeRow => debugger.start_query(|session, shapes| {
                 RunTreeExpander::to_open_selection(session, shapes)
             })?,
-            Self::Reload => program_files::reload(debugger)?,
-            Self::OpenTest(name) => lab_tests::open_test(debugger, name),
+            Self::Reload => load_and_write_program::reload(debugger)?,
+            Self::OpenTest(name) => open_failing_test::open_test(debugger, name),
             Self::RunAgain => execution::run_again(debugger)?,
             Self::Watch { location, bytes, trigger } => {
                 breakpoints::set_watchpoint(debugger, location, bytes, trigger)?

@@ -8,7 +8,7 @@ use crate::debug::expressions::{edits_to_store, read_location};
 use crate::debug::formatting::{ElementType, spim_listing};
 use crate::debug::{DebugError, Debugger, ValueLocation, builtin_reference};
 use crate::isa::Register;
-use crate::machine::number_format::{TrailingZeroPolicy, c_general};
+use crate::machine::print_and_parse_numbers::{TrailingZeroPolicy, c_general};
 
 pub fn print(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let (format, text) = GdbPrintFormat::parse(arguments)?;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 
-use super::program_files::reload_if_loaded;
+use super::load_and_write_program::reload_if_loaded;
 use super::{CommandArguments, DebugCommandResult};
 use crate::debug::{DebugError, Debugger};
 use crate::project::{DialectOption, MachineOptions};

@@ -2,7 +2,7 @@
 
 use crate::debug::BreakpointTable;
 use crate::isa::{Address, Cop0Reg, DisassemblyStyle, FReg, Reg, Register};
-use crate::machine::number_format::{TrailingZeroPolicy, c_general};
+use crate::machine::print_and_parse_numbers::{TrailingZeroPolicy, c_general};
 use crate::machine::{Machine, ProgramEnding};
 
 /// An instruction's word, its text in spim's notation, and `line: source` if it is the first

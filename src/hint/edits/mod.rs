@@ -5,9 +5,9 @@
 //! the right answer into the program.
 
 mod data;
+mod deletions_and_moves;
 mod insertion_place_cost;
 mod insertions;
-mod moves;
 mod names_in_program;
 mod operands;
 mod operations;
@@ -67,7 +67,7 @@ pub fn edits_at(
         (EditSearchRound::Changes, Instruction | MacroBody | MacroCall) => {
             operations::add_related(&mut list);
             operands::add_changes(&mut list);
-            moves::add_near(&mut list);
+            deletions_and_moves::add_near(&mut list);
             preserve_register::add_saves(&mut list);
         }
         (EditSearchRound::Insertions, Instruction | MacroCall | LoneLabel) => {
@@ -76,7 +76,7 @@ pub fn edits_at(
         (EditSearchRound::Rare, Instruction | MacroCall) => {
             operations::add_rewrites(&mut list);
             operands::add_rare(&mut list);
-            moves::add_far(&mut list);
+            deletions_and_moves::add_far(&mut list);
             preserve_register::add_renames(&mut list);
             insertions::add_rare(&mut list);
         }

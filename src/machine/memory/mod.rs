@@ -2,8 +2,8 @@
 
 pub(super) mod bus;
 pub(super) mod copy_on_write_pages;
+pub(super) mod data_heap_and_stack;
 pub(super) mod decoded_text;
 pub(super) mod garbage;
 pub(super) mod page_table;
-pub(super) mod ram;
 pub(super) mod range;

@@ -6,7 +6,8 @@ use super::{SyscallContext, SyscallResult, mipsy_input};
 use crate::dialect::{ConsoleInputStyle, NonAsciiTextRule};
 use crate::isa::{FReg, Reg};
 use crate::machine::{
-    OutputStream, SyscallFailureReason, SyscallFault, WorldReply, WorldRequest, number_format,
+    OutputStream, SyscallFailureReason, SyscallFault, WorldReply, WorldRequest,
+    print_and_parse_numbers,
 };
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -135,11 +136,17 @@ fn number<T>(
 }
 
 pub(super) fn single_argument(call: &SyscallContext<'_>) -> String {
-    number_format::single(call.machine.cpu.single(FReg::ARGUMENT), call.rules().float_format)
+    print_and_parse_numbers::single(
+        call.machine.cpu.single(FReg::ARGUMENT),
+        call.rules().float_format,
+    )
 }
 
 pub(super) fn double_argument(call: &SyscallContext<'_>) -> String {
-    number_format::double(call.machine.cpu.double(FReg::ARGUMENT), call.rules().float_format)
+    print_and_parse_numbers::double(
+        call.machine.cpu.double(FReg::ARGUMENT),
+        call.rules().float_format,
+    )
 }
 
 pub fn print_int(call: &mut SyscallContext<'_>) -> SyscallResult {
@@ -182,20 +189,22 @@ pub fn print_string(call: &mut SyscallContext<'_>) -> SyscallResult {
 
 pub fn read_int(call: &mut SyscallContext<'_>) -> SyscallResult {
     let strict = |text: &str| text.trim().parse::<i32>().ok().map(|value| value as u32);
-    let value = number(call, strict, number_format::leading_integer)?;
+    let value = number(call, strict, print_and_parse_numbers::leading_integer)?;
     call.set(Reg::V0, value);
     Ok(())
 }
 
 pub fn read_float(call: &mut SyscallContext<'_>) -> SyscallResult {
-    let value =
-        number(call, number_format::whole_float, |text| number_format::leading_float(text) as f32)?;
+    let value = number(call, print_and_parse_numbers::whole_float, |text| {
+        print_and_parse_numbers::leading_float(text) as f32
+    })?;
     call.return_single(value);
     Ok(())
 }
 
 pub fn read_double(call: &mut SyscallContext<'_>) -> SyscallResult {
-    let value = number(call, number_format::whole_float, number_format::leading_float)?;
+    let value =
+        number(call, print_and_parse_numbers::whole_float, print_and_parse_numbers::leading_float)?;
     call.return_double(value);
     Ok(())
 }

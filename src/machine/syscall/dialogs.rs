@@ -2,7 +2,9 @@
 
 use super::{SyscallContext, SyscallResult, console};
 use crate::isa::Reg;
-use crate::machine::{DialogKind, DialogRequest, WorldReply, WorldRequest, number_format};
+use crate::machine::{
+    DialogKind, DialogRequest, WorldReply, WorldRequest, print_and_parse_numbers,
+};
 
 /// The status code that an input dialog leaves in `$a1`.
 #[derive(Clone, Copy)]
@@ -72,13 +74,13 @@ pub fn int_dialog(call: &mut SyscallContext<'_>) -> SyscallResult {
 }
 
 pub fn float_dialog(call: &mut SyscallContext<'_>) -> SyscallResult {
-    let value = prompt(call, number_format::whole_float)?;
+    let value = prompt(call, print_and_parse_numbers::whole_float)?;
     call.return_single(value);
     Ok(())
 }
 
 pub fn double_dialog(call: &mut SyscallContext<'_>) -> SyscallResult {
-    let value = prompt(call, number_format::whole_float)?;
+    let value = prompt(call, print_and_parse_numbers::whole_float)?;
     call.return_double(value);
     Ok(())
 }

@@ -3,7 +3,7 @@
 use crossterm::event::{KeyCode, KeyEvent};
 
 use crate::tui::widgets::canvas;
-use crate::tui::widgets::text_field::TextField;
+use crate::tui::widgets::editable_text::TextField;
 
 /// Gives a key to the field, and returns whether the text changed.
 pub fn type_key(field: &mut TextField, key: KeyEvent) -> bool {

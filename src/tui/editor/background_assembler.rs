@@ -9,7 +9,7 @@ use crate::debug::Debugger;
 use crate::program::{FileId, SourceFile, SourceFileOrigin};
 use crate::project::{Project, SourcePathOrText};
 use crate::tui::widgets::BackgroundJob;
-use crate::tui::widgets::text_field::{CaretPosition, TextField};
+use crate::tui::widgets::editable_text::{CaretPosition, TextField};
 
 /// The pause in typing after which the text is assembled.
 const TYPING_PAUSE: Duration = Duration::from_millis(250);

@@ -7,7 +7,7 @@ use crate::assist::{CompletionCandidate, CompletionList};
 use crate::text::common_prefix;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, scroll_to, span, width_of};
-use crate::tui::widgets::text_field::TextField;
+use crate::tui::widgets::editable_text::TextField;
 
 const MAX_ROWS: usize = 5;
 const WIDTH: u16 = 56;

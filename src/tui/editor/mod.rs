@@ -3,9 +3,9 @@
 mod auto_indent;
 mod background_assembler;
 mod completion;
-mod edited_file;
 mod line_ends;
 mod operand_help_line;
+mod read_and_save_file;
 mod recovery_copy;
 mod render;
 mod viewport;
@@ -18,7 +18,7 @@ use ratatui::layout::{Margin, Position, Rect};
 use ratatui::style::Style;
 
 pub use background_assembler::is_part_of;
-pub use edited_file::{EditorFile, SaveFileError};
+pub use read_and_save_file::{EditorFile, SaveFileError};
 
 use self::background_assembler::BackgroundAssembler;
 use self::completion::TabCompletionCycle;
@@ -34,7 +34,7 @@ use crate::tui::action::{ActionAfterSave, EditorFileAction, PromptKind, UiAction
 use crate::tui::keymap::KeyCommand;
 use crate::tui::recovery_files::UnsavedText;
 use crate::tui::widgets::canvas::TextCanvas;
-use crate::tui::widgets::text_field::{CaretPosition, TextField};
+use crate::tui::widgets::editable_text::{CaretPosition, TextField};
 use crate::tui::widgets::{KeyHint, default_hints};
 
 /// How often to check whether a background job has ended.

@@ -13,7 +13,7 @@ use crate::assist::{self, EditorDiagnostic};
 use crate::tui::syntax_highlight::highlight;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, clip, faint, on_border, plain, span, width_of};
-use crate::tui::widgets::text_field::TextField;
+use crate::tui::widgets::editable_text::TextField;
 
 /// A read-only view of the editor's state, for drawing it.
 pub struct EditorRenderer<'a> {

@@ -3,7 +3,7 @@
 use ratatui::layout::{Position, Size};
 
 use crate::tui::widgets::canvas::scroll_to;
-use crate::tui::widgets::text_field::{CaretPosition, TextField};
+use crate::tui::widgets::editable_text::{CaretPosition, TextField};
 
 /// The scroll position of the editor.
 #[derive(Clone, Copy, Default)]

@@ -12,7 +12,7 @@ use crate::tui::action::{Popup, UiAction, UiInputEvent};
 use crate::tui::keymap::{KeyCommand, KeyContext};
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
-use crate::tui::widgets::text_field::TextField;
+use crate::tui::widgets::editable_text::TextField;
 use crate::tui::widgets::{KeyHint, ListSelectionAndScroll, popup_box};
 
 /// One row of the file picker.

@@ -10,7 +10,7 @@ use crate::tui::action::{Popup, PromptKind, UiAction, UiInputEvent};
 use crate::tui::keymap::{BINDINGS, KeyBinding, KeyCommand, KeyContext, binding_groups};
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, scroll_to, span, wrap};
-use crate::tui::widgets::text_field::TextField;
+use crate::tui::widgets::editable_text::TextField;
 use crate::tui::widgets::{KeyHint, PaneCursorMove, popup_box};
 
 /// A function that makes the entries of one page.

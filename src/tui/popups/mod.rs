@@ -5,7 +5,7 @@ mod breakpoint_list;
 mod file_picker;
 mod help;
 mod hints;
-mod jump_list;
+mod history_and_notes_lists;
 mod lab_tests;
 mod label_picker;
 mod menu;
@@ -22,7 +22,7 @@ pub use breakpoint_list::BreakpointListPopup;
 pub use file_picker::FilePicker;
 pub use help::HelpPopup;
 pub use hints::HintDialog;
-pub use jump_list::GoToListPopup;
+pub use history_and_notes_lists::GoToListPopup;
 pub use lab_tests::LabTestsPopup;
 pub use label_picker::LabelPicker;
 pub use menu::MultipleChoicePopup;
@@ -32,7 +32,7 @@ pub use settings_form::SettingsPopup;
 pub use text_viewer::TextPopup;
 
 use super::action::UiInputEvent;
-use super::widgets::text_field::TextField;
+use super::widgets::editable_text::TextField;
 use super::widgets::{ListSelectionAndScroll, PaneCursorMove};
 
 fn movement(input: UiInputEvent<'_>, body: Rect) -> Option<PaneCursorMove> {

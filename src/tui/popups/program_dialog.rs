@@ -9,8 +9,8 @@ use crate::tui::action::UiInputEvent;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, plain, span, wrap};
+use crate::tui::widgets::editable_text::TextField;
 use crate::tui::widgets::popup_box;
-use crate::tui::widgets::text_field::TextField;
 
 const WIDTH: usize = 52;
 /// The columns that each button takes.

@@ -14,7 +14,7 @@ use crate::tui::action::{
 use crate::tui::keymap::{KeyCommand, KeyContext};
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, span, width_of};
-use crate::tui::widgets::text_field::TextField;
+use crate::tui::widgets::editable_text::TextField;
 use crate::tui::widgets::{KeyHint, TypedLineHistory};
 
 /// The commands and the search that the user has typed at earlier prompts.

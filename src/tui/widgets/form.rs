@@ -4,7 +4,7 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::text::Span;
 
 use super::canvas::{TextCanvas, faint, fit, plain, span, total_width, width_of};
-use super::text_field::TextField;
+use super::editable_text::TextField;
 use super::{ListSelectionAndScroll, PaneCursorMove};
 use crate::tui::theme;
 

@@ -1,6 +1,6 @@
 //! Bringing back earlier lines with Up and Down.
 
-use super::text_field::TextField;
+use super::editable_text::TextField;
 use crate::tui::keymap::KeyCommand;
 
 /// The lines that the user has entered at a prompt, oldest first.

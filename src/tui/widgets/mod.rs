@@ -2,17 +2,17 @@
 
 mod background_job;
 pub mod canvas;
-mod cursor_movement;
+mod cursor_keys;
+pub mod editable_text;
 mod form;
 mod input_history;
 pub mod key_bar;
 mod pane_title;
 pub mod popup_box;
 mod selection_list;
-pub mod text_field;
 
 pub use background_job::BackgroundJob;
-pub use cursor_movement::PaneCursorMove;
+pub use cursor_keys::PaneCursorMove;
 pub use form::EditableSettingsList;
 pub use input_history::TypedLineHistory;
 pub use key_bar::{KeyHint, default_hints};

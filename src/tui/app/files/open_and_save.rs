@@ -21,7 +21,7 @@ use crate::tui::editor::{EditorFile, SaveFileError, SourceEditor, is_part_of};
 use crate::tui::panes::{BuildErrorsPane, MessageLog};
 use crate::tui::popups::{FilePicker, standard_menus};
 use crate::tui::recovery_files::{RecoverableText, UnsavedText, UnsavedTextOffers};
-use crate::tui::widgets::text_field::CaretPosition;
+use crate::tui::widgets::editable_text::CaretPosition;
 
 const TEMPLATE: &str = include_str!("../../../../assets/template.s");
 const NO_RECOVERY: &str = "Unsaved text would not survive a dropped connection";

@@ -9,7 +9,7 @@ use crate::debug::{AwaitedInputKind, DebugSession, Debugger};
 use crate::machine::{DialogKind, WorldReply};
 use crate::tui::action::{UiAction, UiInputEvent, UiRunAction, UiShowAction};
 use crate::tui::keymap::KeyCommand;
-use crate::tui::widgets::text_field::TextField;
+use crate::tui::widgets::editable_text::TextField;
 use crate::tui::widgets::{KeyHint, TypedLineHistory, default_hints};
 
 /// The input that the user is typing for the simulated program.

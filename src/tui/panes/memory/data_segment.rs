@@ -5,7 +5,7 @@ use ratatui::layout::{Position, Rect};
 use super::array_table::{ArrayTableLayout, ArrayTableOptions};
 use super::hex_dump::HexDumpCursor;
 use super::memory_as_array::MemoryAsArray;
-use super::scrolling_tables::{self, MemoryPaneCursor, MemoryTableSource};
+use super::scrolling_table_list::{self, MemoryPaneCursor, MemoryTableSource};
 use crate::analysis::shadow::{StaticVariable, VariableOrHeapBlock};
 use crate::debug::formatting::{ElementType, RecordFields, ValueFormatter};
 use crate::debug::{DebugSession, ValueLocation};
@@ -187,7 +187,7 @@ impl DataSegmentPane {
 
     fn reshape(&self, formatter: ValueFormatter<'_>) -> Option<UiAction> {
         let variable = variable_at(self.selected()?.span()?.start, formatter)?;
-        Some(scrolling_tables::open_shape_form(
+        Some(scrolling_table_list::open_shape_form(
             variable.name.to_string(),
             formatter.shape(variable),
         ))

@@ -6,7 +6,7 @@ use ratatui::layout::{Position, Rect};
 use super::array_table::{ArrayTableLayout, ArrayTableOptions};
 use super::linked_list::{self, LinkedListDiagram};
 use super::memory_as_array::MemoryAsArray;
-use super::scrolling_tables::{self, MemoryPaneCursor, MemoryTableSource};
+use super::scrolling_table_list::{self, MemoryPaneCursor, MemoryTableSource};
 use crate::analysis::shadow::{HeapBlock, VariableOrHeapBlock};
 use crate::debug::ValueLocation;
 use crate::debug::formatting::{ElementType, ValueFormatter};
@@ -124,7 +124,7 @@ impl Pane for HeapPane {
             KeyCommand::Choose => self.tables.ask_for_value(),
             KeyCommand::Shape => {
                 let shape = context.formatter.block_shape(index, block.span);
-                Some(scrolling_tables::open_shape_form(format!("#{}", index + 1), shape))
+                Some(scrolling_table_list::open_shape_form(format!("#{}", index + 1), shape))
             }
             _ => None,
         }

@@ -8,7 +8,7 @@ mod hex_dump;
 mod line_builder;
 mod linked_list;
 mod memory_as_array;
-mod scrolling_tables;
+mod scrolling_table_list;
 mod search;
 mod stack;
 

@@ -1,17 +1,17 @@
 //! The text pane: its cursor and its scrolling, in the source or in xspim's listing.
 
+mod fit_narrow_pane;
 mod line_annotation;
 mod margin;
 mod rows;
-mod spacing;
 
 use std::collections::HashMap;
 
 use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 
+use self::fit_narrow_pane::TypicalLineWidths;
 use self::rows::{SourcePaneColumns, SourcePaneRow};
-use self::spacing::TypicalLineWidths;
 use super::Pane;
 use crate::analysis::explain::ExplainedInstructionEffect;
 use crate::debug::formatting::spim_listing;

@@ -3,11 +3,11 @@
 use ratatui::layout::Rect;
 use ratatui::text::Span;
 
-use super::line_annotation::{line_note, never_ran};
-use super::margin::{COUNT_WIDTH, margin};
-use super::spacing::{
+use super::fit_narrow_pane::{
     SourcePaneSpacingMode, TypicalLineWidths, code_width, fit_source_line, min_code_width,
 };
+use super::line_annotation::{line_note, never_ran};
+use super::margin::{COUNT_WIDTH, margin};
 use crate::debug::DebugSession;
 use crate::debug::formatting::spim_listing;
 use crate::isa::{Address, DisassemblyStyle};

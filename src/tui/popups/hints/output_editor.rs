@@ -6,8 +6,8 @@ use super::WIDTH;
 use crate::tui::action::UiInputEvent;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::widgets::canvas::{TextCanvas, clip, faint, plain, scroll_to};
+use crate::tui::widgets::editable_text::TextField;
 use crate::tui::widgets::popup_box;
-use crate::tui::widgets::text_field::TextField;
 
 const TITLE: &str = "What should it have printed?";
 const ADVICE: &str = "Correct the output, then press Enter. Do not add the input you typed.";

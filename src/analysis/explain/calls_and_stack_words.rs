@@ -1,7 +1,7 @@
 //! Describing calls and the words of the stack.
 
 use super::MachineExplainer;
-use super::phrase::{ExplanationText, phrase};
+use super::text_with_addresses::{ExplanationText, phrase};
 use crate::analysis::CallFrame;
 use crate::isa::{Address, InstructionClass, Op, Reg, RegSet, Register};
 use crate::text::count;
