@@ -14,7 +14,7 @@ enum FormValue {
     Text(TextField),
 }
 
-/// One setting in a [`EditableSettingsList`].
+/// One setting in an [`EditableSettingsList`].
 struct FormRow {
     label: &'static str,
     value: FormValue,
