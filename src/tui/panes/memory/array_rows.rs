@@ -30,7 +30,7 @@ pub struct ArrayScreenRows {
 
 /// The room that an array must fit in, and the elements that must be shown.
 #[derive(Clone, Copy)]
-pub struct ArrayLayoutInput {
+pub struct ArrayRowConstraints {
     pub width: usize,
     /// The columns that its name and type take.
     pub head: usize,
@@ -40,7 +40,7 @@ pub struct ArrayLayoutInput {
 }
 
 impl ArrayScreenRows {
-    pub fn new(array: &MemoryAsArray<'_>, room: ArrayLayoutInput) -> Self {
+    pub fn new(array: &MemoryAsArray<'_>, room: ArrayRowConstraints) -> Self {
         let marked = if room.furthest == 0 { 0 } else { room.furthest + 1 };
         let shown = array.in_use().max(marked).min(array.count());
         if array.fields.is_some() {
@@ -57,7 +57,7 @@ impl ArrayScreenRows {
         array.count().to_string().len() + 3
     }
 
-    fn for_elements(array: &MemoryAsArray<'_>, room: ArrayLayoutInput, used: u32) -> Self {
+    fn for_elements(array: &MemoryAsArray<'_>, room: ArrayRowConstraints, used: u32) -> Self {
         let (count, shape, cursor) = (array.count(), array.shape, room.cursor);
         let near = cursor.saturating_sub(SAMPLE / 4).max(SAMPLE)..(cursor + SAMPLE / 4).min(count);
         let sample = (0..count.min(SAMPLE)).chain(near);
@@ -102,7 +102,7 @@ impl ArrayScreenRows {
     }
 
     /// Each record starts a row, and the same field of every record has the same width.
-    fn for_records(array: &MemoryAsArray<'_>, room: ArrayLayoutInput) -> Self {
+    fn for_records(array: &MemoryAsArray<'_>, room: ArrayRowConstraints) -> Self {
         let (mut positions, mut columns) = (Vec::new(), Vec::<usize>::new());
         for index in 0..array.count() {
             let is_first = index == 0 || array.record_of(index) != array.record_of(index - 1);
@@ -126,7 +126,7 @@ impl ArrayScreenRows {
     }
 
     /// A constant string takes one row, until the cursor or a register points further into it.
-    fn for_text(array: &MemoryAsArray<'_>, room: ArrayLayoutInput, shown: u32) -> Self {
+    fn for_text(array: &MemoryAsArray<'_>, room: ArrayRowConstraints, shown: u32) -> Self {
         const MIN_ROOM: usize = 20;
         const QUOTES: usize = 3;
         const LONGEST: u32 = 1 << 16;

@@ -4,7 +4,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
-use super::array_rows::{ArrayLayoutInput, ArrayRowSplit, ArrayScreenRows};
+use super::array_rows::{ArrayRowConstraints, ArrayRowSplit, ArrayScreenRows};
 use super::line_builder::MemoryPaneLine;
 use super::memory_as_array::MemoryAsArray;
 use crate::isa::{Address, Reg};
@@ -53,7 +53,8 @@ impl<'a> ArrayTableLayout<'a> {
         let within =
             pointers.iter().map(|(_, index)| *index).filter(|index| *index < array.count());
         let (head, furthest) = (width_of(&name) + width_of(&kind), within.fold(cursor, u32::max));
-        let rows = ArrayScreenRows::new(&array, ArrayLayoutInput { width, head, cursor, furthest });
+        let rows =
+            ArrayScreenRows::new(&array, ArrayRowConstraints { width, head, cursor, furthest });
         let kept_lines = options.pointer_lines.get(&array.span.start).copied().unwrap_or(0);
         Self { array, name, kind, width, rows, pointers, kept_lines }
     }
