@@ -100,6 +100,23 @@ pub fn step_at(context: &DrawContext<'_>, column: usize) -> Option<Step> {
     Some(first.plus((fraction * latest.since(first) as f64).round() as u64))
 }
 
+/// As many of the innermost calls as fit in `room` columns, or else the start of the innermost.
+fn call_path(context: &DrawContext<'_>, room: usize) -> String {
+    const MOST_CALLS: usize = 12;
+    let (mut names, has_more) = context.session.explainer().stack().call_path(MOST_CALLS);
+    for name in &mut names {
+        *name = context.formatter.as_written(name);
+    }
+    for first in 0..names.len() {
+        let cut = if first > 0 || has_more { "… › " } else { "" };
+        let path = format!("{cut}{}", names[first..].join(" › "));
+        if width_of(&path) <= room {
+            return path;
+        }
+    }
+    names.last().map_or(String::new(), |name| fit(name, room).trim_end().to_owned())
+}
+
 pub fn draw(context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
     let (session, mut spans) = (context.session, head(context));
     let used = total_width(&spans);
@@ -110,15 +127,9 @@ pub fn draw(context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         0 | 1 => String::new(),
         depth => format!(" (depth {depth})"),
     };
-    // Show as many of the innermost calls as fit.
-    let mut paths = (0..=12).rev().map(|most| {
-        let (names, has_more) = session.explainer().stack().call_path(most);
-        has_more.then(|| "…".to_owned()).into_iter().chain(names).collect::<Vec<_>>().join(" › ")
-            + &depth
-    });
-    let path = paths.find(|path| width_of(path) <= room).unwrap_or_default();
-    if !path.is_empty() && path != "…" && session.ending().is_none() {
-        spans.extend([faint(" · "), plain(context.formatter.as_written(&path))]);
+    let path = call_path(context, room.saturating_sub(depth.len()));
+    if !path.is_empty() && session.ending().is_none() {
+        spans.extend([faint(" · "), plain(path + &depth)]);
     }
     canvas.right(0, &right);
     canvas.line(0, &spans);

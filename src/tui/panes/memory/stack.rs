@@ -107,7 +107,7 @@ impl StackPane {
             what = what.replace("saved ", "").replace(StackExplainer::EMPTY_SLOT, "");
         }
         if !name.is_empty() {
-            let name = fit(&name, name.len().min(room.saturating_sub(column + what.len()).max(6)));
+            let name = fit(name.trim_end(), room.saturating_sub(column + what.len() + 1).max(5));
             spans.push(span(name.trim_end().to_owned() + " ", theme::LABEL));
         }
         spans.push(faint(what));

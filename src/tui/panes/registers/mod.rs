@@ -14,6 +14,7 @@ use super::Pane;
 use crate::analysis::shadow::ValueTag;
 use crate::debug::{DebugSession, ValueLocation};
 use crate::isa::{Cop0Reg, FReg, Reg, Register};
+use crate::text::count;
 use crate::tui::action::{PromptKind, UiAction};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
@@ -256,7 +257,9 @@ impl Pane for RegisterPane {
             self.draw_footer(context, &mut canvas);
         } else if cells.len() > canvas.height() {
             let hidden = cells[canvas.height()..].iter().flatten().flatten().count();
-            canvas.bottom_border().right(0, &[span(format!(" {hidden} more ↓ "), Style::reset())]);
+            // The border may be the top of another pane, so the text says what there is more of.
+            let text = format!(" {} ", count(hidden, "more register"));
+            canvas.bottom_border().right(0, &[span(text, Style::reset())]);
         }
     }
 
