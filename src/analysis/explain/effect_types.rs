@@ -36,6 +36,8 @@ pub enum ExplainedInstructionEffect {
 #[derive(Clone, Debug, PartialEq)]
 pub enum AssignedValueSource {
     Constant,
+    /// A constant that is the address of a label. Students often think that `la` loads the value.
+    LabelAddress,
     /// The upper half of a constant, which a pseudo-instruction is building in `$at`.
     UpperHalf,
     /// Another register. The phrase shows its value too.
@@ -72,6 +74,7 @@ impl AssignedValueSource {
     fn with(self, result: ExplanationText) -> ExplanationText {
         match self {
             Self::Constant => result,
+            Self::LabelAddress => phrase!["the address of ", result],
             Self::UpperHalf => phrase![result, ", the upper half"],
             Self::Copy(operand) => operand,
             Self::Load(place) => phrase![place, " (", result, ")"],

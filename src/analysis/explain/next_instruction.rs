@@ -141,7 +141,7 @@ fn assignment(
         return Other(fill_in(explainer, i, i.spec().effect));
     };
     let is_division = matches!(i.op, Op::Div | Op::Divu);
-    let source = source_of(explainer, i, template);
+    let mut source = source_of(explainer, i, template);
     let result = match target {
         Register::Hi if is_division && cpu[i.rt] == 0 => {
             return Other(phrase![formula, " divides by zero: hi and lo stay as they are"]);
@@ -169,6 +169,12 @@ fn assignment(
         _ if source == AssignedValueSource::UpperHalf => format!("{:#010x}", cpu[Reg::At]).into(),
         _ => explainer.value_phrase(after.register(target)),
     };
+    if let (AssignedValueSource::Constant, [ExplanationTextPart::Address(address)]) =
+        (&source, &result.0[..])
+        && explainer.program().symbols.containing(*address).is_some()
+    {
+        source = AssignedValueSource::LabelAddress;
+    }
     ExplainedInstructionEffect::Assignment { target, result, source }
 }
 
