@@ -37,8 +37,8 @@ pub struct LspWorkspace {
     /// The index of each program, by the files that it links. It is cleared when anything changes.
     indexes: HashMap<Vec<PathBuf>, Rc<CodeAssistIndex>>,
     has_changed: bool,
-    /// The files for which the editor is showing our diagnostics.
-    published: Vec<Uri>,
+    /// The diagnostics that the editor is showing.
+    published: Vec<PublishDiagnosticsParams>,
 }
 
 impl LspWorkspace {
@@ -48,6 +48,7 @@ impl LspWorkspace {
 
     pub fn open(&mut self, uri: Uri, version: i32, text: &str) {
         self.documents.retain(|document| document.uri != uri);
+        self.published.retain(|file| file.uri != uri);
         let (path, lines) = (conversions::path(&uri), conversions::lines(text));
         let full_name = canonical_path(&path);
         self.documents.push(OpenDocument { uri, path, full_name, version, lines });
@@ -128,7 +129,8 @@ impl LspWorkspace {
     }
 
     /// The diagnostics to publish after a change: those of each open file and all that it
-    /// includes, and an empty list for each file that no longer has any.
+    /// includes, and an empty list for each file that no longer has any. A list that the editor
+    /// has already is not sent again.
     pub fn fresh_diagnostics(&mut self) -> Vec<PublishDiagnosticsParams> {
         if !std::mem::take(&mut self.has_changed) {
             return Vec::new();
@@ -149,9 +151,10 @@ impl LspWorkspace {
                 }
             }
         }
-        let published = all.iter().map(|file| file.uri.clone()).collect();
-        for uri in std::mem::replace(&mut self.published, published) {
-            if !self.published.contains(&uri) {
+        let earlier = std::mem::replace(&mut self.published, all.clone());
+        all.retain(|file| !earlier.contains(file));
+        for PublishDiagnosticsParams { uri, .. } in earlier {
+            if self.published.iter().all(|file| file.uri != uri) {
                 all.push(PublishDiagnosticsParams { uri, version: None, diagnostics: Vec::new() });
             }
         }

@@ -56,6 +56,7 @@ fn positions_are_right_in_lines_that_are_not_ascii() {
     assert_eq!(place("", &completion["textEdit"]["range"]), " 3:14-16");
     client.change(name, 1, 32..36, "");
     assert_eq!(client.diagnostics(name).len(), 0);
+    assert!(client.other_messages.is_empty(), "the same diagnostics were sent again");
 }
 
 #[test]
