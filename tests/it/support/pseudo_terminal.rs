@@ -98,10 +98,26 @@ impl Terminal {
         !arrived.is_empty()
     }
 
-    /// Waits until nothing more arrives.
+    /// Waits until nothing more arrives. On a busy computer the program may be silent only because
+    /// it is waiting for a processor, so it then gets more time.
     pub fn settle(&mut self) -> &mut Self {
-        while self.receive(Duration::from_millis(150)) {}
+        let give_up = Instant::now() + Duration::from_secs(10);
+        while self.receive(Duration::from_millis(150))
+            || Instant::now() < give_up && self.is_working()
+            || self.receive(Duration::ZERO)
+        {}
         self
+    }
+
+    /// Whether a thread of the program is running or is ready to run. Only Linux can tell.
+    fn is_working(&self) -> bool {
+        let Ok(threads) = std::fs::read_dir(format!("/proc/{}/task", self.child.id())) else {
+            return false;
+        };
+        threads.flatten().any(|thread| {
+            let status = std::fs::read_to_string(thread.path().join("status")).unwrap_or_default();
+            status.contains("State:\tR")
+        })
     }
 
     #[track_caller]
