@@ -146,7 +146,8 @@ impl ImageTiles {
     fn encode(&self, tile: RgbImage, area: Rect, index: usize, out: &mut String) {
         let protocol = match self.graphics {
             GraphicsProtocol::Sixel => {
-                Sixel::new(with_every_colour_sampled(tile).into(), area, false).map(Protocol::Sixel)
+                let tile = with_every_colour_sampled(at_least_two_wide(tile));
+                Sixel::new(tile.into(), area, false).map(Protocol::Sixel)
             }
             GraphicsProtocol::Kitty => {
                 let tile = padded(&tile, in_pixels(area.as_size(), self.cell));
@@ -176,6 +177,15 @@ fn padded(tile: &RgbImage, (width, height): (u32, u32)) -> RgbaImage {
     whole
 }
 
+/// The sixel encoder panics on a tile that is one pixel wide, which an image's right edge can be.
+/// So that column is doubled. Every cell has room for two.
+fn at_least_two_wide(tile: RgbImage) -> RgbImage {
+    if tile.width() > 1 {
+        return tile;
+    }
+    RgbImage::from_fn(2, tile.height(), |_, y| *tile.get_pixel(0, y))
+}
+
 /// The sixel encoder makes its palette from every sixth pixel, and draws any other colour wrongly.
 /// So a colour that it would miss is copied to the sampled pixel just before it.
 fn with_every_colour_sampled(mut tile: RgbImage) -> RgbImage {
@@ -202,6 +212,21 @@ mod tests {
     fn padding_is_transparent() {
         let tile = padded(&RgbImage::from_pixel(1, 1, Rgb([1, 2, 3])), (2, 1));
         assert_eq!(tile.into_raw(), [1, 2, 3, 255, 0, 0, 0, 0]);
+    }
+
+    #[test]
+    fn an_edge_tile_of_any_size_is_encoded() {
+        let (cell, room) = (Size::new(2, 12), Rect::new(0, 0, 20, 4));
+        for graphics in [GraphicsProtocol::Sixel, GraphicsProtocol::Kitty] {
+            for (width, height) in [(1, 1), (1, 30), (2, 30), (3, 7), (15, 25), (16, 25)] {
+                let rows = vec![vec![[0, 0, 255]; width]; height];
+                let (image, mut out) =
+                    (TerminalImage::centred(room, cell, rows, (1, 1)), String::new());
+                let mut tiles = ImageTiles::new(graphics, cell, &image);
+                while !tiles.paint(&image, usize::MAX, &mut out) {}
+                assert!(!out.is_empty(), "{graphics:?} at {width}x{height}");
+            }
+        }
     }
 
     #[test]
