@@ -15,9 +15,10 @@ fn count(terminal: &Terminal, sequence: &str) -> usize {
 #[test]
 fn a_terminal_with_pixels_is_sent_only_the_tile_that_changed() {
     let folder = Folder::with(GAME);
+    // The cells are small, because tspim stops using pixels if encoding them takes too long.
     for (term, attributes, tile) in [
-        ("xterm", "\x1b[6;16;8t\x1b[?62;4c", "\x1bP"),
-        ("xterm-kitty", "\x1b[6;16;8t\x1b[?62c", "a=T"),
+        ("xterm", "\x1b[6;6;3t\x1b[?62;4c", "\x1bP"),
+        ("xterm-kitty", "\x1b[6;6;3t\x1b[?62c", "a=T"),
     ] {
         let mut command = folder.command("a.s");
         command.env("TERM", term);

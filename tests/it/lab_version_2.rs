@@ -108,7 +108,7 @@ fn steps_share_memory_and_results() {
 fn a_failing_random_test_is_shrunk_and_opens_in_the_debugger() {
     let sum = "f: li $v0, 0 ; on: beqz $a1, end ; lw $t0, 0($a0) ; add $v0, $v0, $t0 ; addi $a0, $a0, 4 ; \
         addi $a1, $a1, -1 ; j on ; end: jr $ra";
-    let test = "call='f' ; set={a0='xs'} ; compare='v0' ; \
+    let test = "call='f' ; set={a0='xs'} ; compare='v0' ; max-steps=200000 ; \
         random={xs={word={min=-900,max=900},length={min=0,max=30}},a1={length-of='xs'}}";
     let lab = SmallLab { reference: sum, ..SmallLab::new(sum, test) };
     lab.passes(2);
