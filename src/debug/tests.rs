@@ -86,7 +86,7 @@ fn program(pieces: &[usize]) -> String {
 }
 
 proptest! {
-    #![proptest_config(seeded(12))]
+    #![proptest_config(seeded(24))]
 
     #[test]
     fn going_to_any_step_gives_the_state_first_seen_there(

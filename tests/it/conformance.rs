@@ -94,12 +94,17 @@ fn the_examples_are_right_and_have_no_findings() {
         ("sum", "3\n4\n5\n0\n"),
     ];
     assert_eq!(examples.len(), files_in(&project("assets/examples")).len());
+    // The snake's apples are put at random, so its test uses a copy that has a seed.
+    let snake = std::fs::read_to_string(project("assets/examples/snake.s")).unwrap();
+    folder.write(
+        "snake.s",
+        snake.replace("main:", "main: li $a0, 0\nli $a1, 3\nli $v0, 40\nsyscall\n"),
+    );
     let transcript = examples.map(|(name, input)| {
-        let ran = folder.feed(&format!("run --check example:{name}"), input);
+        let file = if name == "snake" { "snake.s".into() } else { format!("example:{name}") };
+        let ran = folder.feed(&format!("run --check {file}"), input);
         assert_eq!((name, ran.status, &*ran.err), (name, 0, ""));
-        // The snake's apples are put at random, so it may eat some on its way to the wall.
-        let output = ran.out.split_inclusive("Apples:").next().unwrap_or_default();
-        format!("== {name}, given {input:?}\n{output}\n")
+        format!("== {name}, given {input:?}\n{}\n", ran.out)
     });
     insta::assert_snapshot!(transcript.concat());
 }

@@ -17,7 +17,7 @@ fn opener(path: &str) -> String {
 #[test]
 fn each_limit_ends_with_124_and_says_where() {
     Folder::with("main: nop\nx: j x").run("run --max-steps 999 a.s").fails(124, &["a.s:2"]);
-    Folder::with("main: j main").run("run --timeout 0.1 a.s").fails(124, &["--timeout"]);
+    Folder::with("main: j main").run("run --timeout 0.1 a.s").fails(124, &["a.s:1"]);
     let sleeper = Folder::with("li $a0, 100000000\nli $v0, 32\nsyscall");
     sleeper.run("run --timeout 1.5 a.s").fails(124, &["a.s:3"]);
     let flood = Folder::with(FLOOD).run("run --max-output 10 a.s");
