@@ -1,7 +1,6 @@
 //! Asking for hints about the run that is in the debugger.
 
 use super::{DebugError, DebugSession, Debugger, ValueLocation};
-use crate::asm::ExprValue;
 use crate::hint::{HintGoal, HintRequest, HintRunInput};
 use crate::lab::TestSuite;
 use crate::machine::{ExternalEvent, JournalEntry, WorldReply};
@@ -35,10 +34,7 @@ pub fn value_goal(
     place: ValueLocation,
     expression: &str,
 ) -> Result<HintGoal, DebugError> {
-    let value = match debugger.evaluator()?.number(expression)? {
-        ExprValue::Integer(value) => value as u32,
-        ExprValue::Float(value) => (value as f32).to_bits(),
-    };
+    let value = debugger.evaluator()?.number(expression)?.word_bits();
     Ok(HintGoal::Value { place, value, step: debugger.loaded()?.step() })
 }
 

@@ -39,6 +39,14 @@ pub enum ExprValue {
 }
 
 impl ExprValue {
+    /// The 32 bits that hold this value. A float is stored as a single.
+    pub fn word_bits(self) -> u32 {
+        match self {
+            Self::Integer(value) => value as u32,
+            Self::Float(value) => (value as f32).to_bits(),
+        }
+    }
+
     pub fn float(self) -> f64 {
         match self {
             Self::Integer(value) => value as f64,

@@ -23,11 +23,7 @@ pub fn edits_to_store(
     machine: &Machine,
 ) -> Result<Vec<UserStateEdit>, DebugError> {
     if !is_double {
-        let bits = match value {
-            ExprValue::Float(value) => (value as f32).to_bits(),
-            ExprValue::Integer(value) => value as u32,
-        };
-        return Ok(vec![edit(location, bits, machine)?]);
+        return Ok(vec![edit(location, value.word_bits(), machine)?]);
     }
     let (low, high) = match location {
         ValueLocation::Register(Register::Fpu(reg)) if reg.number() % 2 == 0 => {
