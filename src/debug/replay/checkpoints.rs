@@ -128,7 +128,7 @@ impl CheckpointHistory {
         }
     }
 
-    /// Saves a state from between two checkpoints. It replaces the last one that was saved so.
+    /// Saves a state from between two checkpoints. Only one such extra state is kept.
     pub fn save_extra(&mut self, state: &RewindableState) {
         self.retain(|step| step.0.is_multiple_of(INTERVAL) || step == state.step());
         self.save(state);

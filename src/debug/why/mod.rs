@@ -123,11 +123,11 @@ pub fn ask(debugger: &mut Debugger, question: WhyQuestion) -> Result<(), DebugEr
         (WhyQuestion::NextLine, _) => ask_why_next_line_runs(debugger),
         (WhyQuestion::NextInstruction, _) => {
             add_step(debugger, None, None)?;
-            follow_lead(debugger)
+            follow_question(debugger)
         }
         (WhyQuestion::Again | WhyQuestion::LastPrinted, _) => {
             debugger.why.chain = old_chain;
-            follow_lead(debugger)
+            follow_question(debugger)
         }
     }
 }
@@ -180,12 +180,12 @@ fn ask_about_line(debugger: &mut Debugger, address: Address) -> Result<(), Debug
 fn ask_why_next_line_runs(debugger: &mut Debugger) -> Result<(), DebugError> {
     add_step(debugger, None, None)?;
     debugger.why.chain.choose_control_lead();
-    follow_lead(debugger)
+    follow_question(debugger)
 }
 
 /// Starts the search for the chosen question of the selected step, and drops the steps after that
 /// one.
-fn follow_lead(debugger: &mut Debugger) -> Result<(), DebugError> {
+fn follow_question(debugger: &mut Debugger) -> Result<(), DebugError> {
     let Some((from, question)) = debugger.why.chain.cut_at_selection() else { return Ok(()) };
     let (target, pending) = match question {
         WhyFollowUpKind::Value { location, ignored } => (
@@ -235,7 +235,7 @@ pub(super) fn take_answer(debugger: &mut Debugger, pause: PauseReason) -> Result
         }
     };
     if has_no_choice && debugger.why.steps_left > 0 {
-        return follow_lead(debugger);
+        return follow_question(debugger);
     }
     debugger.why.answer = answer;
     if debugger.loaded()?.step() != debugger.why.asked_at {
