@@ -51,13 +51,8 @@ pub fn object(
         nearby.contains(MemoryRange::new(address, 1))
     };
     let here = VariableOrHeapBlock::at(address, formatter.values);
-    // A pointer just past an array is the usual limit of a loop, whatever lies there.
-    let is_end_of_array = matches!(origin, Some(VariableOrHeapBlock::Variable(array))
-        if array.end() == address && !array.is_scalar());
     match here {
-        Some(VariableOrHeapBlock::Variable(it)) if it.span.start == address && !is_end_of_array => {
-            here
-        }
+        Some(VariableOrHeapBlock::Variable(it)) if it.span.start == address => here,
         _ => origin.filter(is_near).or(here),
     }
 }
